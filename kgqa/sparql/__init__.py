@@ -26,6 +26,9 @@ from kgqa.sparql.model import (
     Values,
 )
 from kgqa.sparql.paths import Path, Step, reverse
+from kgqa.sparql.terms import is_writable
+from kgqa.sparql.traverse import descendants, in_scope, rewrite, substitute, variables_in, walk
+from kgqa.sparql.writer import render
 
 __all__ = [
     "Aggregate",
@@ -55,6 +58,14 @@ __all__ = [
     "all_of",
     "any_of",
     "call",
+    "descendants",
+    "in_scope",
+    "is_writable",
+    "render",
     "reverse",
+    "rewrite",
+    "substitute",
     "values",
+    "variables_in",
+    "walk",
 ]
