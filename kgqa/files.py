@@ -1,0 +1,266 @@
+"""Users' files, read as people really save them.
+
+Every reader undoes gzip, bzip2 and xz, and takes UTF-8, UTF-16, UTF-32 and Windows-1252, with or without a
+byte-order mark and with any line ends. Whatever cannot be read raises `InputError`.
+"""
+
+from __future__ import annotations
+
+import bz2
+import codecs
+import csv
+import gzip
+import io
+import json
+import lzma
+import os
+import re
+import secrets
+import shutil
+import zlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from kgqa.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_TEXT = 256_000_000
+MAX_LINE = 16_000_000
+MAX_LINES_ABOVE_HEADER = 50
+
+_COMPRESSIONS: tuple[tuple[bytes, Callable[..., Any]], ...] = (
+    (rb"\x1f\x8b", gzip.open),
+    (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    (rb"\xfd7zXZ\x00", lzma.open),
+)
+_NOT_TEXT = (
+    (b"PK\x03\x04", "a ZIP archive or an Office document"),
+    (b"\xd0\xcf\x11\xe0", "an Office document"),
+    (b"%PDF-", "a PDF document"),
+)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_SEPARATORS = ",\t;|"
+_NO_SEPARATOR = "\x1f"
+
+
+class Row(dict[str, Any]):
+    """One record of a file. ``place`` names the file and the line, for messages."""
+
+    def __init__(self, fields: Mapping[str, Any], place: str) -> None:
+        super().__init__(fields)
+        self.place = place
+
+
+@contextmanager
+def open_bytes(path: FilePath) -> Iterator[io.BufferedReader]:
+    """Open a file, compressed or not, for its uncompressed bytes."""
+    try:
+        with ExitStack() as stack:
+            stream = stack.enter_context(open(os.path.expanduser(path), "rb"))
+            head = stream.peek(16)
+            for signature, decompress in _COMPRESSIONS:
+                if re.match(signature, head):
+                    stream = stack.enter_context(decompress(stream))
+            yield stream
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"Cannot read {path}: {_cause(error)}.") from error
+
+
+def read_lines(path: FilePath, *, max_line: int = MAX_LINE) -> Iterator[str]:
+    """Stream a file's lines, without their ends."""
+    with open_bytes(path) as stream:
+        encoding = _encoding(stream.peek(1024)[:1024], path)
+        with io.TextIOWrapper(stream, encoding, errors="surrogateescape") as text:
+            try:
+                for number, line in enumerate(iter(lambda: text.readline(max_line + 1), ""), start=1):
+                    line = line.removesuffix("\n")
+                    if len(line) > max_line:
+                        raise InputError(f"{path}, line {number}: longer than {max_line:,} characters.")
+                    yield line if line.isascii() else _repaired(line)
+            except UnicodeError as error:
+                raise InputError(f"Cannot read {path}: it is not valid {encoding.upper()}.") from error
+
+
+def read_text(path: FilePath, *, limit: int = MAX_TEXT) -> str:
+    """A whole file of at most ``limit`` characters, its lines joined by ``\\n``."""
+    text = io.StringIO()
+    for number, line in enumerate(read_lines(path, max_line=limit)):
+        text.write("\n" + line if number else line)
+        if text.tell() > limit:
+            raise InputError(f"{path} is longer than {limit:,} characters.")
+    return text.getvalue()
+
+
+def read_json_lines(path: FilePath, *, on_error: Callable[[InputError], None] | None = None) -> Iterator[Row]:
+    """Stream a file with a JSON object on each line. A bad line raises, or goes to ``on_error``."""
+    for number, line in enumerate(read_lines(path), start=1):
+        if not line.strip():
+            continue
+        place = f"{path}, line {number}"
+        try:
+            fields = json.loads(line)
+            problem = None if isinstance(fields, dict) else "expected a JSON object"
+        except json.JSONDecodeError as error:
+            problem = f"not valid JSON at column {error.colno} ({error.msg})"
+        except (RecursionError, ValueError):
+            problem = "the JSON is nested too deeply or has too long a number"
+        if problem is None:
+            yield Row(fields, place)
+        else:
+            _report(InputError(f"{place}: {problem}."), on_error)
+
+
+def read_table(
+    path: FilePath,
+    columns: Mapping[str, Iterable[str]] | Iterable[str],
+    *,
+    optional: Collection[str] = (),
+    on_error: Callable[[InputError], None] | None = None,
+) -> Iterator[Row]:
+    """Stream the named columns of a CSV or TSV file as a spreadsheet saves it.
+
+    ``columns`` lists names, or maps each to its synonyms. Headings match whatever their case, spacing and
+    punctuation. Cells are stripped text, empty for an ``optional`` column that the file lacks. A bad row
+    raises, or goes to ``on_error``.
+    """
+    synonyms = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, ())
+    headings = {name: [_heading(word) for word in (name, *words)] for name, words in synonyms.items()}
+    lines = read_lines(path)
+    top = list(islice(lines, MAX_LINES_ABOVE_HEADER + 1))
+    start, separator, header, positions = _find_header(top, headings, optional, path)
+    for number, cells in _records(chain(top[start:], lines), separator, start):
+        place = f"{path}, line {number}"
+        if isinstance(cells, csv.Error):
+            _report(InputError(f"{place}: {cells}; is a quotation mark left open?"), on_error)
+        elif any(cells[len(header) :]):
+            problem = f"more cells than headings; quote any cell that holds {separator!r}"
+            _report(InputError(f"{place}: {problem}."), on_error)
+        elif cells != header:
+            found = {name: cells[index] for name, index in positions.items() if index < len(cells)}
+            if any(found.values()):
+                yield Row(dict.fromkeys(headings, "") | found, place)
+
+
+@contextmanager
+def write_atomically(path: FilePath, *, binary: bool = False, private: bool = False) -> Iterator[IO[Any]]:
+    """Open a file that replaces ``path`` when the block ends well, and leaves no trace when it does not.
+
+    Text is UTF-8. Only its owner can read a ``private`` file.
+    """
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    if target.exists() and not target.is_file():
+        raise InputError(f"Cannot write {path}: it is not a regular file.")
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch(0o600 if private else 0o666, exist_ok=False)
+        try:
+            with open(draft, "wb") if binary else open(draft, "w", encoding="utf-8", newline="") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists() and not private:
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {_cause(error)}.") from error
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error)
+
+
+def _report(error: InputError, on_error: Callable[[InputError], None] | None) -> None:
+    if on_error is None:
+        raise error
+    on_error(error)
+
+
+def _encoding(head: bytes, path: FilePath) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for signature, kind in _NOT_TEXT:
+        if head.startswith(signature):
+            raise InputError(f"{path} is {kind}. Save it as text or CSV.")
+    if 0 not in head:
+        return "utf-8"
+    # With no byte-order mark, UTF-16 shows by the zero half of each Latin letter.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) / 4, 10 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise InputError(f"{path} is not a text file.")
+
+
+def _repaired(line: str) -> str:
+    # Line by line, because logs and joined files mix encodings and carry marks in their middle.
+    if _UNDECODED.search(line):
+        line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    return line.lstrip("\ufeff")
+
+
+def _heading(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def _find_header(
+    lines: list[str], headings: Mapping[str, list[str]], optional: Collection[str], path: FilePath
+) -> tuple[int, str, list[str], dict[str, int]]:
+    """The header's line number, its separator, its cells, and the position of each wanted column."""
+    required = [name for name in headings if name not in optional]
+    candidates = []
+    for number, line in enumerate(lines, start=1):
+        for separator in [mark for mark in _SEPARATORS if mark in line] or [_NO_SEPARATOR]:
+            ((_, cells),) = _records([line], separator, 0)
+            if isinstance(cells, csv.Error):
+                continue
+            found = [_heading(cell) for cell in cells]
+            positions = {
+                name: found.index(word)
+                for name, words in headings.items()
+                for word in reversed(words)
+                if word in found
+            }
+            if positions and all(name in positions for name in required):
+                candidates.append((number, separator, cells, positions))
+    if not candidates:
+        wanted = " and ".join(map(repr, required)) or " or ".join(map(repr, headings))
+        first = next((line for line in lines if line.strip()), None)
+        seen = "it is empty" if first is None else f"it starts with {first[:80]!r}"
+        raise InputError(f"{path} needs a header row that names {wanted}, but {seen}.")
+    # A title may be a column's name too; the true header names more of them.
+    return max(candidates, key=lambda candidate: len(candidate[3]))
+
+
+def _records(
+    lines: Iterable[str], separator: str, offset: int
+) -> Iterator[tuple[int, list[str] | csv.Error]]:
+    """Each record's first line number, with its cells or with what is wrong with it."""
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line.replace("\0", "") + "\n"
+
+    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True)
+    while True:
+        number = offset + reader.line_num + 1
+        taken.clear()
+        try:
+            yield number, [cell.strip() for cell in next(reader)]
+        except StopIteration:
+            return
+        except csv.Error as error:
+            # In a file typed by hand, a cell may merely begin with a quotation: "Heat" stars whom?
+            if len(taken) == 1 and "expected after" in str(error):
+                yield number, [cell.strip() for cell in taken[0].split(separator)]
+            else:
+                yield number, error
