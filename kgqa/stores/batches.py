@@ -1,0 +1,106 @@
+"""RDF files in any syntax, checked and cut into batches of N-Quads that every store takes."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, RdfFormat, parse
+
+from kgqa.errors import InputError
+from kgqa.files import MAX_TEXT, FilePath, read_lines
+from kgqa.jobs import chunked, progress_bar
+
+BATCH_SIZE = 200_000
+COMPRESSED = (".gz", ".bz2", ".xz")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A gzipped N-Quads file and the number of statements in it."""
+
+    path: Path
+    size: int
+
+
+def write_batches(paths: Iterable[FilePath], graph: str, folder: Path, label: str | None) -> list[Batch]:
+    """Convert the files, putting statements that name no graph into ``graph``."""
+    try:
+        default = NamedNode(graph)
+    except ValueError as error:
+        raise InputError(f"A graph's name must be an absolute IRI, not {graph[:200]!r}: {error}.") from error
+    batches: list[Batch] = []
+    # A store scopes a blank node to one request, so all statements that have one travel together.
+    blank_path, blank_size = folder / "blank.nq.gz", 0
+    with gzip.open(blank_path, "wb", 1) as blank, progress_bar(label, unit=" triples") as bar:
+        for quads in chunked((quad for path in _files(paths) for quad in _quads(path)), BATCH_SIZE):
+            ground = []
+            for quad in quads:
+                line = f"{quad} {default} .\n" if isinstance(quad.graph_name, DefaultGraph) else f"{quad} .\n"
+                if "_:" in line and any(isinstance(term, BlankNode) for term in quad):
+                    blank.write(line.encode())
+                    blank_size += 1
+                else:
+                    ground.append(line)
+            batches.append(Batch(folder / f"{len(batches)}.nq.gz", len(ground)))
+            batches[-1].path.write_bytes(gzip.compress("".join(ground).encode(), 1))
+            bar.update(len(quads))
+    return [batch for batch in (*batches, Batch(blank_path, blank_size)) if batch.size]
+
+
+def _files(paths: Iterable[FilePath]) -> Iterator[Path]:
+    for path in (Path(path).expanduser() for path in paths):
+        if not path.is_dir():
+            yield path
+        elif found := sorted(file for file in path.rglob("[!.]*") if file.is_file() and _syntax(file)):
+            yield from found
+        else:
+            raise InputError(f"The folder {path} holds no RDF file.")
+
+
+def _syntax(path: Path) -> RdfFormat | None:
+    suffix = (path.with_suffix("") if path.suffix.lower() in COMPRESSED else path).suffix.lower()
+    if suffix in (".txt", ".json"):  # Oxigraph would take these for N-Triples and JSON-LD.
+        return None
+    return RdfFormat.from_extension({".owl": "rdf", ".n3": "ttl"}.get(suffix, suffix[1:]))
+
+
+def _quads(path: Path) -> Iterator[Quad]:
+    syntax = _syntax(path)
+    if syntax is None:
+        raise InputError(
+            f"Cannot tell the RDF syntax of {path}. Name it .ttl, .nt, .nq, .trig, .n3, .rdf, .owl or .jsonld."
+        )
+    lines = read_lines(path, max_line=MAX_TEXT)
+    first = re.sub(r"^<\?xml .*?\?>", "", next(lines, ""))  # The encoding that it declares is undone.
+    stream = io.BufferedReader(_Utf8(chain([first], lines)))
+    try:
+        # Published dumps are full of slightly invalid IRIs, which the stores accept.
+        yield from parse(
+            stream, syntax, base_iri=path.resolve().as_uri(), rename_blank_nodes=True, lenient=True
+        )
+    except SyntaxError as error:
+        raise InputError(f"{path} is not valid {syntax.name}: {error.msg}") from error
+
+
+class _Utf8(io.RawIOBase):
+    """Lines of text as a stream of UTF-8, the only encoding that the parser takes."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self._blocks = ("\n".join([*block, ""]).encode() for block in chunked(lines, 1000))
+        self._block = io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if size := self._block.readinto(buffer):
+            return size
+        self._block = io.BytesIO(next(self._blocks, b""))
+        return self._block.readinto(buffer)
