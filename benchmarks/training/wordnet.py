@@ -1,7 +1,7 @@
 """Read WordNet 3.0's database files, as Debian's `wordnet-base` installs them (see `man wndb`)."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +24,6 @@ class Pointer(NamedTuple):
 @dataclass(frozen=True)
 class Synset:
     id: SynsetId
-    category: int
     words: tuple[str, ...]
     pointers: tuple[Pointer, ...]
 
@@ -45,6 +44,7 @@ class WordNet:
         self.synsets: dict[SynsetId, Synset] = {}
         self.senses: dict[str, list[Sense]] = defaultdict(list)
         self.irregular: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        self.gloss_counts: Counter[str] = Counter()
         counts = {}
         for key, number, count in _rows(folder / "cntlist.rev"):
             word, _, rest = key.partition("%")
@@ -52,6 +52,8 @@ class WordNet:
         for part, suffix in FILE_SUFFIXES.items():
             for fields in _rows(folder / f"data.{suffix}"):
                 self.synsets[part, fields[0]] = _synset(part, fields)
+            glosses = re.findall(r" \| (.*)", (folder / f"data.{suffix}").read_text())
+            self.gloss_counts.update(re.findall("[a-z]+", " ".join(glosses).lower()))
             for word, _, total, *rest in _rows(folder / f"index.{suffix}"):
                 for rank, offset in enumerate(rest[-int(total) :]):
                     count = counts.get((word, part, rank), 0)
@@ -65,8 +67,11 @@ class WordNet:
 
     def ancestors(self, synset: Synset) -> set[SynsetId]:
         """The synset and all that it is a kind or an instance of."""
-        parents = (self.synsets[parent] for parent in synset.linked("@", "@i"))
-        return {synset.id}.union(*map(self.ancestors, parents))
+        found, level = set(), {synset.id}
+        while level:
+            found |= level
+            level = {parent for key in level for parent in self.synsets[key].linked("@", "@i")} - found
+        return found
 
     def noun(self, word: str, rank: int = 0) -> SynsetId:
         return [sense.synset.id for sense in self.senses[word] if sense.synset.id[0] == "n"][rank]
@@ -85,4 +90,4 @@ def _synset(part: str, fields: list[str]) -> Synset:
         symbol, offset, target_part, ends = fields[start : start + 4]
         target = (target_part.replace("s", "a"), offset)
         pointers.append(Pointer(symbol, target, int(ends[:2], 16), int(ends[2:], 16)))
-    return Synset((part, fields[0]), int(fields[1]), words, tuple(pointers))
+    return Synset((part, fields[0]), words, tuple(pointers))

@@ -7,6 +7,7 @@ from importlib.resources import files
 from kgqa.errors import KgqaError
 
 TABLE_HEADER = "# kgqa word table, version 1"
+PART_CODES = {"NOUN": "n", "VERB": "v", "ADJ": "a", "ADV": "r"}
 
 
 def read_data(name: str) -> bytes:
@@ -20,3 +21,9 @@ def table(name: str) -> dict[str, str]:
     if header != TABLE_HEADER:
         raise KgqaError(f"The word table {name!r} is from another version of kgqa. Install kgqa again.")
     return dict(line.split("\t", 1) for line in lines)
+
+
+def text_lines(name: str) -> list[str]:
+    """The lines of a plain table, without its comments."""
+    lines = read_data(f"{name}.txt").decode().splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
