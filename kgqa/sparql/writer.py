@@ -45,8 +45,10 @@ _INDENT = "  "
 _TYPE = RDF.type
 
 
-def render(query: Query) -> str:
+def render(query: Query, *, without_graphs: tuple[URIRef, ...] = ()) -> str:
     """Write a query. No term in it can alter its structure; one that cannot be written is an `InputError`.
+
+    `without_graphs` hides graphs from the query by Virtuoso's pragmas, which are not standard.
 
     >>> film = Variable("film")
     >>> print(render(Select((film,), (Triple(film, RDF.type, URIRef("urn:Film")),), limit=3)))
@@ -57,7 +59,12 @@ def render(query: Query) -> str:
     """
     writer = _Writer()
     body = writer.query(query, "")
-    return "".join(f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in sorted(writer.prefixes)) + body
+    kinds = ("default", "named") if "GRAPH" in body else ("default",)
+    pragmas = [
+        f"DEFINE input:{kind}-graph-exclude {writer.write(g)}\n" for kind in kinds for g in without_graphs
+    ]
+    prefixes = [f"PREFIX {name}: <{PREFIXES[name]}>\n" for name in sorted(writer.prefixes)]
+    return "".join([*pragmas, *prefixes, body])
 
 
 class _Writer(TermWriter):

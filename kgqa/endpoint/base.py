@@ -1,0 +1,110 @@
+"""What every endpoint can do, whether it is a server, a file or a federation."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from cachetools import TTLCache
+from rdflib import Variable
+
+from kgqa.endpoint.context import map_concurrently, report_incomplete
+from kgqa.endpoint.dialect import Dialect
+from kgqa.endpoint.presets import Preset
+from kgqa.endpoint.table import Table
+from kgqa.sparql import Ask, Group, Query, Select
+
+Self = TypeVar("Self", bound="Endpoint")
+
+_CACHE_BYTES = 32_000_000
+_CACHE_SECONDS = 600
+_BYTES_PER_TERM = 120
+
+
+class Endpoint(ABC):
+    """Something that answers queries. All of its methods are thread-safe."""
+
+    def __init__(self, name: str, preset: Preset) -> None:
+        self.name = name
+        self.preset = preset
+        self._cache: TTLCache[str, tuple[Table, int]] = TTLCache(
+            _CACHE_BYTES, _CACHE_SECONDS, getsizeof=lambda entry: entry[1]
+        )
+        self._cache_lock = threading.Lock()
+
+    @property
+    @abstractmethod
+    def dialect(self) -> Dialect: ...
+
+    @property
+    @abstractmethod
+    def has_text_index(self) -> bool:
+        """Whether the patterns of `dialect.text_match` really find anything here."""
+
+    @property
+    @abstractmethod
+    def request_count(self) -> int:
+        """Requests sent so far, retries included and replies from the cache not."""
+
+    @abstractmethod
+    def select(self, query: Select) -> Table: ...
+
+    @abstractmethod
+    def ask(self, query: Ask) -> bool: ...
+
+    @abstractmethod
+    def standalone(self, query: Query) -> str:
+        """Standard SPARQL that returns the same rows when it is sent to the store as it is."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def select_many(self, queries: Iterable[Select]) -> list[Table]:
+        """Run queries concurrently, within the host's connection limit."""
+        return map_concurrently(self.select, list(queries), self.preset.max_connections)
+
+    def select_all(self, query: Select, *, max_rows: int = 100_000) -> Table:
+        """Run a query, paging past the store's row limit. Beyond `max_rows` the table is incomplete."""
+        if query.limit is None or query.limit > max_rows:
+            query = replace(query, limit=max_rows + 1)
+        table = self._select_all(query)
+        if len(table) <= max_rows:
+            return table
+        report_incomplete(f"The result has more than {max_rows:,} rows.")
+        return Table(table.columns, table.rows[:max_rows], complete=False)
+
+    def text_match(self, variable: Variable, alternatives: Sequence[Sequence[str]]) -> Group | None:
+        """The dialect's text search, or `None` if this store has no text index."""
+        return self.dialect.text_match(variable, alternatives) if self.has_text_index else None
+
+    def clear_cache(self) -> None:
+        with self._cache_lock:
+            self._cache.clear()
+
+    def _select_all(self, query: Select) -> Table:
+        return self.select(query)
+
+    def _cached(self, key: str, fetch: Callable[[], Table]) -> Table:
+        with self._cache_lock:
+            entry = self._cache.get(key)
+        if entry is None:
+            table = fetch()
+            texts = sum(len(term) for row in table.rows for term in row if term is not None)
+            size = 500 + len(key) + texts + _BYTES_PER_TERM * len(table) * len(table.columns)
+            entry = table, size
+            if table.complete and size < _CACHE_BYTES / 4:
+                with self._cache_lock:
+                    self._cache[key] = entry
+        return replace(entry[0], rows=list(entry[0].rows))  # The caller may sort its list.
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"

@@ -1,0 +1,196 @@
+"""A store on a server: its dialect, and getting whole results out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from rdflib import Literal, URIRef, Variable
+
+from kgqa.endpoint.client import Client, Result
+from kgqa.endpoint.context import report_incomplete, time_limit
+from kgqa.endpoint.dialect import Dialect, searchable
+from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
+from kgqa.endpoint.presets import Preset
+from kgqa.endpoint.store import Store
+from kgqa.endpoint.table import Table
+from kgqa.errors import EndpointError
+from kgqa.sparql import Ask, Bind, Filter, Order, Query, Select, Triple, call, in_scope, render
+
+_TRIES_FOR_A_WHOLE_RESULT = 4
+#: `select` pages up to here by itself, so that a store with a lower limit behaves like the usual one.
+_USUAL_ROW_LIMIT = 10_000
+
+
+class RemoteStore(Store):
+    """Nothing is sent until the first query. `dialects` are the candidates; a single one is not probed."""
+
+    def __init__(
+        self,
+        client: Client,
+        *,
+        preset: Preset,
+        graphs: tuple[URIRef, ...],
+        dialects: Sequence[Dialect],
+        timeout: float,
+    ) -> None:
+        super().__init__(client.transport.access.url, preset, graphs, timeout)
+        self._client = client
+        self._candidates = dialects
+        self._dialect = dialects[0] if len(dialects) == 1 else None
+        self._has_text_index: bool | None = None
+        self._row_limit = preset.max_rows
+        self._most_rows_seen = 0
+
+    @property
+    def dialect(self) -> Dialect:
+        # Racing threads may each probe. A lock would make them wait on one another's deadlines.
+        if self._dialect is None:
+            with time_limit(self._own_limit()):
+                self._dialect = self._detect_dialect()
+        return self._dialect
+
+    @property
+    def has_text_index(self) -> bool:
+        if self._has_text_index is None:
+            self._has_text_index = self._probe_text_index()
+        return self._has_text_index
+
+    @property
+    def request_count(self) -> int:
+        return self._client.transport.request_count
+
+    def close(self) -> None:
+        super().close()
+        self._client.transport.close()
+
+    def _detect_dialect(self) -> Dialect:
+        plain, one = Dialect(), Variable("one")
+        reply = self._client.query(render(Select((one,), (Bind(Literal(1), one),))), plain).reply
+
+        def ask(probe: Ask) -> bool:
+            try:
+                return bool(self._client.query(render(probe), plain).table.rows)
+            except QueryRefused:
+                return False
+
+        known = next((dialect for dialect in self._candidates if dialect.recognises(reply)), None)
+        return known or next((dialect for dialect in self._candidates if dialect.passes_probe(ask)), plain)
+
+    def _probe_text_index(self) -> bool:
+        """Search for words that are known to be there: a store with no index may just find nothing."""
+        thing, predicate, text = Variable("thing"), Variable("predicate"), Variable("text")
+        if self.dialect.text_match(text, [["word"]]) is None:
+            return False
+        if self.preset.url is not None and not self.preset.allows_scans and self.name == self.preset.url:
+            return True
+        is_text = Filter(
+            call("&&", call("isLiteral", text), call("REGEX", call("STR", text), Literal("[a-z]{3}")))
+        )
+        for naming in (self.preset.label_predicates[0], predicate):
+            fact = Triple(thing, naming, text)
+            sample = self._whole(Select((text,), (fact, is_text), limit=10))
+            words = [[max(words, key=len)] for words in searchable([str(row[0]).split() for row in sample])]
+            if words:
+                try:
+                    match = self.dialect.text_match(text, words) or ()
+                    return bool(self._whole(Select((text,), (fact, *match), limit=1)).rows)
+                except QueryRefused:
+                    return False
+        return False
+
+    def _whole(self, query: Select) -> Table:
+        table = self.select(query)
+        if not table.rows and not table.complete:
+            raise EndpointTimeout(f"{self.name} ran out of time before it found anything.")
+        return table
+
+    def _select_all(self, query: Select) -> Table:
+        with time_limit(self._own_limit()):
+            key = "all " + render(query)
+            return self._cached(key, partial(self._fetch_rows, query, self._text(query), query.limit or 0))
+
+    def _fetch(self, query: Query, text: str) -> Table:
+        if isinstance(query, Select):
+            return self._fetch_rows(query, text, _USUAL_ROW_LIMIT)
+        result = self._request(text)
+        if self.dialect.is_partial(result.reply) and not result.table.rows:
+            raise EndpointTimeout(f"{self.name} ran out of time before it could say yes or no.")
+        return result.table
+
+    def _fetch_rows(self, query: Select, text: str, max_rows: int) -> Table:
+        result = self._request(text)
+        table = self._in_order(query, result.table)
+        if self.dialect.is_partial(result.reply):
+            return self._incomplete(table, "ran out of time and sent part of a result")
+        if not self._is_cut(query, result):
+            return self.dialect.mend(query, table, self.select)
+        if len(table) >= max_rows:
+            return self._incomplete(table, f"cut a result at {len(table):,} rows")
+        return self._page(query, table, max_rows)
+
+    def _page(self, query: Select, first: Table, max_rows: int) -> Table:
+        """Start again in a total order, without which pages may overlap."""
+        columns = query.variables or in_scope(query.where)
+        ordered = replace(query, order_by=(*query.order_by, *map(Order, columns)))
+        table = Table(first.columns, [])
+        while len(table) != query.limit:
+            if len(table) >= max_rows:
+                return self._incomplete(table, f"cut a result at {len(table):,} rows")
+            wanted = min(_USUAL_ROW_LIMIT, (query.limit or max_rows) - len(table))
+            page = replace(ordered, limit=wanted, offset=query.offset + len(table))
+            try:
+                result = self._request(self._text(page))
+            except QueryRefused:
+                return self._incomplete(max(first, table, key=len), "cut a result and refused to page it")
+            is_cut = self.dialect.hit_row_limit(result.reply)
+            if self.dialect.is_partial(result.reply) or (is_cut and not result.table.rows):
+                return self._incomplete(max(first, table, key=len), "sent part of a result")
+            table.rows.extend(self._in_order(query, result.table).rows)
+            if not is_cut and len(result.table) < min(wanted, max(1, len(first))):
+                break
+        return table
+
+    def _is_cut(self, query: Select, result: Result) -> bool:
+        count = len(result.table)
+        is_record = count >= self._most_rows_seen
+        self._most_rows_seen = max(count, self._most_rows_seen)
+        if count == query.limit:
+            return False
+        if self.dialect.hit_row_limit(result.reply) or count == self._row_limit:
+            return True
+        # A silent limit shows only in that no reply is ever longer. People choose small or round limits.
+        if not (is_record and count > 1 and (count < 100 or count % 50 == 0 or count.bit_count() == 1)):
+            return False
+        beyond = self._request(self._text(replace(query, limit=1, offset=query.offset + count)))
+        if beyond.table.rows:
+            self._row_limit = count
+        return bool(beyond.table.rows) or self.dialect.is_partial(beyond.reply)
+
+    def _request(self, text: str) -> Result:
+        """A store that gave up early may have been busy, so it is asked again while there is time."""
+        result = self._client.query(text, self.dialect)
+        for _ in range(_TRIES_FOR_A_WHOLE_RESULT - 1):
+            if not self.dialect.is_partial(result.reply):
+                break
+            try:
+                result = self._client.query(text, self.dialect)
+            except EndpointError:
+                break
+        return result
+
+    def _text(self, query: Select) -> str:
+        return self.dialect.write(self._prepare(query))
+
+    def _in_order(self, query: Select, table: Table) -> Table:
+        """The table with the query's columns, whatever order the store put them in."""
+        columns = tuple(map(str, query.variables or in_scope(query.where)))
+        if columns == table.columns:
+            return table
+        cells = (dict(zip(table.columns, row, strict=True)) for row in table)
+        return Table(columns, [tuple(map(row.get, columns)) for row in cells])
+
+    def _incomplete(self, table: Table, what_happened: str) -> Table:
+        report_incomplete(f"{self.name} {what_happened}.")
+        return replace(table, complete=False)
