@@ -20,7 +20,6 @@ from kgqa.stores.settings import LOOPBACK, Settings
 IMAGE = "openlink/virtuoso-opensource-7:latest"
 PORT = 8890
 BATCH_FILE = "kgqa-batch.nq.gz"
-SCRIPT_FILE = "kgqa.sql"
 # Distributions rename the client, because unixODBC has an isql too.
 CLIENTS = ("isql-vt", "isql-v", "isql")
 BUFFERS_PER_MEGABYTE = 85  # OpenLink's rule: two thirds of the memory, in pages of 8 kB.
@@ -76,9 +75,8 @@ class Virtuoso(ABC):
         return True
 
     def _sql(self, *statements: str, password: str | None = None) -> None:
-        # The password goes in the script, since every user of a machine can read a command line.
-        script = [f"set PWD={password or self._settings.password}", *statements]
-        status, output = self._run_script("".join(f"{statement};\n" for statement in script))
+        script = "".join(f"{statement}; " for statement in statements)
+        status, output = self._run_client(["dba", password or self._settings.password, f"EXEC={script}"])
         errors = re.findall(r"\*\*\* Error.*", output)
         if status or errors:
             raise EndpointError(f"Virtuoso failed: {errors[0] if errors else output.strip()[-500:]}")
@@ -88,7 +86,7 @@ class Virtuoso(ABC):
         """Write a file in the database's folder."""
 
     @abstractmethod
-    def _run_script(self, script: str) -> tuple[int | None, str]:
+    def _run_client(self, arguments: list[str]) -> tuple[int | None, str]:
         """The exit status and the output of ``isql``."""
 
 
@@ -120,7 +118,7 @@ class NativeVirtuoso(Virtuoso):
             raise EndpointError("\n".join(["Virtuoso stopped as it started:", *last_lines]))
         try:
             if not self._accepts_password():
-                self._replace_default_passwords()
+                self._close_default_accounts()
             self._index_text()
             wait_until(lambda: answers_queries(self.url), timeout, "Virtuoso did not answer")
         except BaseException:
@@ -146,10 +144,12 @@ class NativeVirtuoso(Virtuoso):
             os.kill(int(self._lock_file.read_text().partition("=")[2]), signal.SIGKILL)
             self._lock_file.unlink()
 
-    def _replace_default_passwords(self) -> None:
-        password = self._settings.password
-        changes = [f"DB.DBA.USER_SET_PASSWORD('{user}', '{password}')" for user in ("dav", "dba")]
-        self._sql(*changes, password="dba")
+    def _close_default_accounts(self) -> None:
+        self._sql(
+            "update DB.DBA.SYS_USERS set U_ACCOUNT_DISABLED = 1 where U_NAME = 'dav'",
+            f"user_set_password('dba', '{self._settings.password}')",
+            password="dba",
+        )
 
     def _write_configuration(self) -> None:
         ini = configparser.ConfigParser()
@@ -180,12 +180,12 @@ class NativeVirtuoso(Virtuoso):
     def _put(self, name: str, content: bytes) -> None:
         (self._settings.folder / name).write_bytes(content)
 
-    def _run_script(self, script: str) -> tuple[int | None, str]:
+    def _run_client(self, arguments: list[str]) -> tuple[int | None, str]:
         client = next(filter(None, map(shutil.which, CLIENTS)), None)
         if client is None:
             raise EndpointError(f"Virtuoso's SQL client is not on the PATH as any of {', '.join(CLIENTS)}.")
-        command = [client, f"{LOOPBACK}:{self._settings.sql_port}"]
-        process = subprocess.run(command, input=script, capture_output=True, text=True, errors="replace")
+        command = [client, f"{LOOPBACK}:{self._settings.sql_port}", *arguments]
+        process = subprocess.run(command, input="", capture_output=True, text=True, errors="replace")
         return process.returncode, process.stdout + process.stderr
 
 
@@ -219,7 +219,6 @@ class DockerVirtuoso(Virtuoso):
     def _put(self, name: str, content: bytes) -> None:
         self._container.put("/database", name, content)
 
-    def _run_script(self, script: str) -> tuple[int | None, str]:
-        self._put(SCRIPT_FILE, script.encode())
+    def _run_client(self, arguments: list[str]) -> tuple[int | None, str]:
         client = " || ".join(f"command -v {name}" for name in CLIENTS)
-        return self._container.run(["sh", "-c", f'"$({client})" 1111 < /database/{SCRIPT_FILE}'])
+        return self._container.run(["sh", "-c", f'"$({client})" 1111 "$@"', "sh", *arguments])
