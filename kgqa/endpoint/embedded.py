@@ -16,8 +16,8 @@ from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.results import truth_table
 from kgqa.endpoint.store import Store
-from kgqa.endpoint.table import Table, make_iri, make_literal
-from kgqa.sparql import Query, Select, Service, Term, in_scope, walk
+from kgqa.endpoint.table import Table
+from kgqa.sparql import Query, Select, Service, Term, in_scope, make_iri, make_literal, walk
 
 _MAX_ROWS = 2_000_000
 _STRING = str(XSD.string)

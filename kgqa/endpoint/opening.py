@@ -22,11 +22,10 @@ from kgqa.endpoint.embedded import EmbeddedStore
 from kgqa.endpoint.presets import PRESETS, Preset
 from kgqa.endpoint.rdf_files import load_file
 from kgqa.endpoint.remote import RemoteStore
-from kgqa.endpoint.table import make_iri
 from kgqa.endpoint.transport import HttpTransport
 from kgqa.endpoint.virtuoso import Virtuoso
 from kgqa.errors import InputError
-from kgqa.sparql import is_writable
+from kgqa.sparql import is_writable, make_iri
 
 if TYPE_CHECKING:
     from SPARQLWrapper import SPARQLWrapper

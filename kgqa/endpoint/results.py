@@ -7,8 +7,8 @@ from typing import Any
 
 from rdflib import BNode
 
-from kgqa.endpoint.table import Table, make_iri, make_literal
-from kgqa.sparql import Term
+from kgqa.endpoint.table import Table
+from kgqa.sparql import Term, make_iri, make_literal
 
 _VIRTUOSO_ASK = ("__ASK_RETVAL",)
 

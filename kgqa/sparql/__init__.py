@@ -26,8 +26,10 @@ from kgqa.sparql.model import (
     Values,
 )
 from kgqa.sparql.paths import Path, Step, reverse
+from kgqa.sparql.reader import parse
 from kgqa.sparql.terms import is_writable
 from kgqa.sparql.traverse import descendants, in_scope, rewrite, substitute, variables_in, walk
+from kgqa.sparql.verbatim import make_iri, make_literal
 from kgqa.sparql.writer import render
 
 __all__ = [
@@ -61,6 +63,9 @@ __all__ = [
     "descendants",
     "in_scope",
     "is_writable",
+    "make_iri",
+    "make_literal",
+    "parse",
     "render",
     "reverse",
     "rewrite",
