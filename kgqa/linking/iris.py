@@ -1,0 +1,40 @@
+"""The words in an IRI, for things and terms that have no label."""
+
+from __future__ import annotations
+
+import re
+from urllib.parse import unquote
+
+from kgqa.language import split_identifier
+
+_OPAQUE = re.compile(r"[A-Za-z]{0,4}[_.-]?\d+|(?=.*\d)[0-9a-fA-F-]{16,}|")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z0-9])(?=[A-Z][a-z])")
+
+
+def local_name(iri: str) -> str:
+    """What follows the namespace, with percent-encoding undone."""
+    path = iri.rstrip("/#")
+    cut = max(path.rfind("#"), path.rfind("/"))
+    return unquote(path[(cut if cut >= 0 else path.rfind(":")) + 1 :])
+
+
+def is_opaque(iri: str) -> bool:
+    """Whether the local name is a serial number, such as ``P123``, rather than words."""
+    return _OPAQUE.fullmatch(local_name(iri)) is not None
+
+
+def iri_text(iri: str) -> str:
+    """The local name as people would write it.
+
+    >>> iri_text("http://example.org/Caf%C3%A9_Society"), iri_text("http://example.org/#BlueWhale")
+    ('Café Society', 'Blue Whale')
+    """
+    name = local_name(iri)
+    if is_opaque(iri):
+        return name or str(iri)
+    return " ".join((name.replace("_", " ") if "_" in name or " " in name else _HUMP.sub(" ", name)).split())
+
+
+def term_name(identifier: str) -> str:
+    """A class's or predicate's label or local name as lower-case words."""
+    return " ".join(split_identifier(identifier)).lower()

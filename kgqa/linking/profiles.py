@@ -1,0 +1,1 @@
+from kgqa.linking.profiling import survey_store as read_profile

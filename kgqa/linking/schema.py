@@ -1,0 +1,43 @@
+"""The standard vocabularies that describe or name things rather than state facts about them."""
+
+from __future__ import annotations
+
+from rdflib import DC, DCTERMS, FOAF, OWL, RDF, RDFS, SKOS, XSD, URIRef
+
+_SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
+
+# In order of preference.
+NAME_PREDICATES = (
+    RDFS.label,
+    SKOS.prefLabel,
+    FOAF.name,
+    *(URIRef(namespace + "name") for namespace in _SCHEMA_ORG),
+    URIRef("http://www.w3.org/2006/vcard/ns#fn"),
+    DCTERMS.title,
+    DC.title,
+)
+ALIAS_PREDICATES = (
+    SKOS.altLabel,
+    SKOS.hiddenLabel,
+    *(URIRef(namespace + "alternateName") for namespace in _SCHEMA_ORG),
+    DCTERMS.alternative,
+    FOAF.nick,
+    URIRef("http://www.geneontology.org/formats/oboInOwl#hasExactSynonym"),
+)
+PROPERTY_CLASSES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
+CLASS_CLASSES = (OWL.Class, RDFS.Class)
+
+EXTRACTED_NAMESPACE = "urn:kgqa:"
+_META_NAMESPACES = (
+    *(str(namespace) for namespace in (RDF, RDFS, OWL, XSD)),
+    "http://www.w3.org/ns/shacl#",
+    "http://www.openlinksw.com/",
+    EXTRACTED_NAMESPACE,
+)
+_ASKABLE = frozenset({RDFS.comment, RDFS.member, RDF.value})
+_PURE_LABELS = frozenset({SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel})
+
+
+def is_meta(iri: URIRef) -> bool:
+    """Whether a class or predicate belongs to the machinery of RDF, not to any domain."""
+    return (str(iri).startswith(_META_NAMESPACES) and iri not in _ASKABLE) or iri in _PURE_LABELS
