@@ -1,0 +1,1 @@
+"""Fictional graphs in several modelling styles, with questions to train and measure the ranker on."""
