@@ -79,7 +79,7 @@ def report(folder: Path) -> None:
 
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("--epochs", type=int, default=16)
+    arguments.add_argument("--epochs", type=int, default=12)
     arguments.add_argument("--score-only", action="store_true")
     options = arguments.parse_args()
     if "KGQA_DATA" not in os.environ:

@@ -18,6 +18,7 @@ PART = re.compile(
     r"(?P<symbol>[^/#]+?)(?P<agrees>#)?(?:/(?P<label>[a-z:]+)(?:>(?P<head>\d))?)?(?:\?(?P<tenths>\d))?"
 )
 OPEN_CLASSES = {"N": "NOUN", "V": "VERB", "J": "ADJ"}
+VERB_ENDINGS = {"s": ("VBZ",), "ed": ("VBD", "VBN"), "ing": ("VBG",)}
 MAX_DEPTH = 9
 MAX_WORDS = 26
 
@@ -36,15 +37,15 @@ def open_vocabulary(treebank: list[list[list[str]]]) -> dict[str, Counter[str]]:
     for _, word, _, tag, penn_tag, *_ in (row for sentence in treebank for row in sentence):
         if OPEN_CLASSES.get(penn_tag[0]) == tag and analyses(word):
             pools[penn_tag][word] += 1
+        elif penn_tag == "NNP" and word.isalpha() and not analyses(word.lower()):
+            pools[penn_tag][word.lower()] = 1  # For names that the linker has missed.
     for form in table("frequencies"):
         for base, part, count in analyses(form) if commonness(form) > 0.3 else ():
             if part == "NOUN" and form in (base, plural(base)):
                 pools["NN" if form == base else "NNS"][form] += count + 1
             elif part == "VERB":
-                endings = {base: ["VB"], "s": ["VBZ"], "ed": ["VBD", "VBN"], "ing": ["VBG"]}
-                for penn_tag in endings.get(form) or next(
-                    (endings[e] for e in endings if form.endswith(e) and e != base), []
-                ):
+                regular = next((tags for ending, tags in VERB_ENDINGS.items() if form.endswith(ending)), ())
+                for penn_tag in ("VB",) if form == base else regular:
                     pools[penn_tag][form] += count + 1
     for penn_tag in ("NN", "NNS"):  # Questions are about people, places and amounts more than prose is.
         for noun in pools[penn_tag]:
@@ -86,7 +87,8 @@ class QuestionGrammar:
         """A phrase's words and its head."""
         if symbol in self._pools:
             words, weights = self._pools[symbol]
-            word = Word(self._rng.choices(words, cum_weights=weights)[0], OPEN_CLASSES[symbol[0]])
+            tag = "PROPN" if symbol == "NNP" else OPEN_CLASSES[symbol[0]]
+            word = Word(self._rng.choices(words, cum_weights=weights)[0], tag)
             return [word], word
         if ":" in symbol:
             choices, tag = symbol.rsplit(":", 1)

@@ -72,7 +72,7 @@ def weighted_senses(wordnet: WordNet, word: str) -> list[tuple[Sense, float]]:
 
 
 def sense_rows(wordnet: WordNet, words: list[str], codes: dict[SynsetId, str]) -> dict[str, str]:
-    """For each word and part of speech, its weighted links, marked as `kgqa.language.relations` reads them."""
+    """For each word and part of speech, the weighted links that `kgqa.language.relations` reads."""
     rows: dict[str, dict[str, float]] = defaultdict(dict)
     for word in words:
         for sense, weight in weighted_senses(wordnet, word):

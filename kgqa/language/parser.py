@@ -105,7 +105,7 @@ def word_features(word: str) -> tuple[str, ...]:
     if word == NAME_MASK or word in FUNCTION_WORDS:
         return (f"word {word}",)
     shape = re.sub(r"(.)\1+", r"\1", re.sub("[a-z]", "a", word))
-    readings = analyses(word)
+    readings = analyses(word) or analyses(word.rpartition("-")[2])  # "Co-wrote" is as much a verb as "wrote".
     classes = [reading.part_of_speech + ("" if reading.lemma == word else "+") for reading in readings]
     # How much rarer than the likeliest reading each one is, in powers of four.
     rarities = [

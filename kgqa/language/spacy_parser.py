@@ -65,7 +65,7 @@ class SpacyParser:
 
 
 def to_universal(tree: DependencyTree) -> DependencyTree:
-    """Convert a tree in ClearNLP's scheme, where prepositions and "be" are heads and conjuncts form a chain."""
+    """Convert from ClearNLP's scheme, where prepositions and "be" are heads and conjuncts form a chain."""
     heads, labels = list(tree.heads), list(tree.labels)
 
     def children(index: int, *wanted: str) -> list[int]:

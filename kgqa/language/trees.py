@@ -1,6 +1,7 @@
 """Dependency trees, and choosing the best one from scored arcs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,15 @@ class DependencyTree:
         up, down = self._way_to_root(start), self._way_to_root(end)
         turn = next(index for index in up if index in down)
         return (*up[: up.index(turn) + 1], *reversed(down[: down.index(turn)]))
+
+    def to_nltk(self) -> Any:
+        """The same tree as an `nltk.Tree`, whose `pretty_print` draws it."""
+        from nltk import Tree
+
+        def branch(index: int) -> Any:
+            return Tree(f"{self.words[index]}/{self.labels[index]}", list(map(branch, self.children(index))))
+
+        return branch(self.root)
 
     def _way_to_root(self, index: int) -> list[int]:
         way = [index]

@@ -18,7 +18,7 @@ class _Unit(NamedTuple):
 
 @cache
 def _units_by_name() -> dict[str, _Unit]:
-    units = {}
+    units: dict[str, _Unit] = {}
     measures: tuple[str, ...] = ()
     for line in text_lines("units"):
         if line.startswith("="):
