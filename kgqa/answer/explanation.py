@@ -1,0 +1,78 @@
+"""The reason for an answer, as text."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rdflib import URIRef
+
+from kgqa.errors import EndpointError
+from kgqa.matching import Alignment
+from kgqa.text import printable
+
+if TYPE_CHECKING:
+    from kgqa.answer.answer import Answer
+
+_LINES_SHOWN = 20
+
+
+def explain(answer: Answer) -> str:
+    lines = []
+    for heading, items in sections(answer):
+        lines += [f"{heading}:", *(f"  {item}" for item in items)] if heading else items
+    return "\n".join(map(printable, lines))
+
+
+def sections(answer: Answer) -> list[tuple[str, list[str]]]:
+    """The explanation's headings, each with its lines. The opening sentences have no heading."""
+    reading = answer.reading
+    opening = [answer.reason] if answer.reason else [f"Rows may be missing. {gap}" for gap in answer.gaps]
+    if reading is None:
+        return [("", opening)]
+    found = [("", opening)]
+    try:
+        opening += [f"Read as: {answer.description}.", *reading.notes]
+        found.append(("Words", [_alignment(answer, alignment) for alignment in reading.alignments]))
+        found.append(("Unused words", [", ".join(reading.unused)] if reading.unused else []))
+        found.append(("Edits", [str(edit) for edit in answer.edits]))
+        found.append(("Evidence", _shortened(_evidence(answer))))
+        found.append(("Supporting triples", _shortened(_triples(answer))))
+    except EndpointError as error:
+        opening.append(f"The rest of the explanation could not be fetched. {error}")
+    opening.append(
+        f"Confidence: {answer.confidence:.2f}" + (f" ({reading.method})" if reading.method else "")
+    )
+    return [(heading, items) for heading, items in found if items]
+
+
+def _alignment(answer: Answer, alignment: Alignment) -> str:
+    words = f'"{alignment.words}"' if alignment.words else "(unsaid)"
+    predicates = [step.predicate for step in alignment.path]
+    steps = [
+        f"{'' if step.forward else 'inverse of '}{name} <{step.predicate}>"
+        for step, name in zip(alignment.path, answer.texts(predicates), strict=True)
+    ]
+    terms = [
+        f"{name} <{term}>" if isinstance(term, URIRef) else f'"{name}"'
+        for term, name in zip(alignment.terms, answer.texts(alignment.terms), strict=True)
+    ]
+    meaning = [alignment.meaning, ", then ".join(steps), " or ".join(_shortened(terms, 3))]
+    return f"{words} -> {alignment.role}: {', '.join(filter(None, meaning))}"
+
+
+def _evidence(answer: Answer) -> list[str]:
+    rows = answer.text_rows(len(answer.evidence))
+    return [
+        f"{', '.join(row)}: {evidence}"
+        for row, evidence in zip(rows, answer.evidence, strict=False)
+        if evidence
+    ]
+
+
+def _triples(answer: Answer) -> list[str]:
+    answer.texts([term for triple in answer.triples for term in triple])  # One request for all the labels.
+    return [" | ".join(answer.texts(triple)) for triple in answer.triples]
+
+
+def _shortened(lines: list[str], most: int = _LINES_SHOWN) -> list[str]:
+    return lines if len(lines) <= most else [*lines[:most], "..."]

@@ -1,0 +1,113 @@
+"""The facts of the graph that make a query's rows true."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import count
+from typing import TypeAlias
+
+from rdflib import Literal, Variable
+
+from kgqa.endpoint import Endpoint
+from kgqa.sparql import (
+    Ask,
+    Bind,
+    Exists,
+    Filter,
+    Graph,
+    Group,
+    Optional,
+    Pattern,
+    Query,
+    Repeat,
+    Select,
+    Service,
+    Term,
+    Triple,
+    Union,
+    in_scope,
+    substitute,
+    variables_in,
+    walk,
+)
+
+Fact: TypeAlias = tuple[Term, Term, Term]
+_Guards: TypeAlias = tuple[Variable, ...]
+
+_MATCHES = 50
+
+
+def supporting_triples(endpoint: Endpoint, query: Query) -> list[Fact]:
+    """The triples that the query's first matches consist of. It takes one request."""
+    witness = _Witness(query)
+    where = witness.open(query.where if isinstance(query, Ask) else (replace(query, graphs=()),), ())
+    variables = in_scope(where)
+    matches: list[dict[object, Term | None]] = [{}]
+    if variables and witness.triples:
+        table = endpoint.select(Select(variables, where, limit=_MATCHES, graphs=query.graphs))
+        matches = [dict(zip(variables, row, strict=True)) for row in table]
+    facts: dict[Fact, None] = {}
+    for match in matches:
+        for triple, guards in witness.triples:
+            slots = (triple.subject, triple.predicate, triple.object, *guards)
+            terms = [match.get(slot) if isinstance(slot, Variable) else slot for slot in slots]
+            bound = [term for term in terms if isinstance(term, Term)]
+            if len(bound) == len(slots):
+                facts[bound[0], bound[1], bound[2]] = None
+    return list(facts)
+
+
+class _Witness:
+    """Rewrites a query so that each row shows one whole match, with the variables that the query hides.
+
+    A triple holds in a row if its variables are bound there, and so are its guards, which show that the
+    branch or optional part that it stands in has matched.
+    """
+
+    def __init__(self, query: Query) -> None:
+        self.triples: list[tuple[Triple, _Guards]] = []
+        taken = set(variables_in(query))
+        self._fresh = (variable for n in count() if (variable := Variable(f"hidden{n}")) not in taken)
+
+    def open(self, patterns: Group, guards: _Guards) -> Group:
+        opened: list[Pattern] = []
+        for position, pattern in enumerate(patterns):
+            others = patterns[:position] + patterns[position + 1 :]
+            opened += self._open_pattern(pattern, others, guards)
+        return tuple(opened)
+
+    def _open_pattern(self, pattern: Pattern, others: Group, guards: _Guards) -> Group:
+        match pattern:
+            case Triple(predicate=predicate) if not isinstance(predicate, Repeat):
+                self.triples.append((pattern, guards))
+            case Union(branches):
+                return (Union(tuple(self._open_branch(branch, guards) for branch in branches)),)
+            case Optional(inner):
+                if own := [variable for variable in in_scope(inner) if variable not in in_scope(others)]:
+                    return (Optional(self.open(inner, (*guards, own[0]))),)
+            case Graph(_, inner) | Service(_, inner):
+                return (replace(pattern, patterns=self.open(inner, guards)),)
+            case Filter(Exists(inner, negated=False)):
+                return self.open(self._renamed(inner, keep=in_scope(others)), guards)
+            case Select():
+                return self._open_subquery(pattern, others, guards)
+        return (pattern,)
+
+    def _open_branch(self, branch: Group, guards: _Guards) -> Group:
+        taken = next(self._fresh)
+        return (*self.open(branch, (*guards, taken)), Bind(Literal(1), taken))
+
+    def _open_subquery(self, query: Select, others: Group, guards: _Guards) -> Group:
+        plain = [column for column in query.columns if isinstance(column, Variable)]
+        shared = tuple(plain) if query.columns else in_scope(query.where)
+        if not shared and any(isinstance(pattern, Triple) for pattern in walk(others)):
+            return (query,)  # A lone figure to compare with, such as a maximum.
+        inner = self.open(self._renamed(query.where, keep=shared), guards)
+        narrows = shared and (query.limit is not None or query.offset or query.having)
+        if not (narrows or others):
+            return inner
+        return (query, Union((inner,)))
+
+    def _renamed(self, patterns: Group, keep: tuple[Variable, ...]) -> Group:
+        hidden = [variable for variable in variables_in(patterns) if variable not in keep]
+        return substitute(patterns, dict(zip(hidden, self._fresh, strict=False)))
