@@ -124,7 +124,11 @@ def singular(word: str) -> str:
 
 
 def _guess_singular(word: str) -> str:
-    if len(word) < 4 or not word.endswith("s") or word.endswith(("ss", "us", "is", "'s")):
+    if (
+        not word.endswith("s")
+        or word.endswith(("ss", "us", "is", "'s"))
+        or re.fullmatch(".?[aeiouy]?s", word)
+    ):
         return word
     if word.endswith("ies") and len(word) > 4:
         return word[:-3] + "y"
