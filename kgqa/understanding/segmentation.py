@@ -1,0 +1,99 @@
+"""Choose which of a question's overlapping mentions to take as names, in the few likeliest ways."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from kgqa.language import Token, commonness, correct_spelling, find_quantities, parts_of_speech, places_of
+from kgqa.language.function_words import FUNCTION_WORDS
+from kgqa.language.operators import NUMBER_MASK, find_operators
+from kgqa.linking import Mention
+from kgqa.understanding.semantics import Features, Weigh, add_up
+
+_BEAM = 8
+_QUOTES = "\"'"
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    mentions: tuple[Mention, ...] = ()
+    features: Features = field(default_factory=dict)
+    score: float = 0.0
+
+
+def segment(
+    tokens: Sequence[Token], mentions: Sequence[Mention], affinity: Callable[[str], float], weigh: Weigh
+) -> list[Segmentation]:
+    """Sets of mentions that do not overlap, best first. ``affinity`` is a word's best fit to the schema."""
+    cues = _Cues(tokens, affinity)
+    ending = defaultdict(list)
+    for mention in mentions:
+        ending[mention.end].append(mention)
+
+    def extended(start: Segmentation, chosen: tuple[Mention, ...], features: Features) -> Segmentation:
+        return Segmentation(start.mentions + chosen, add_up(start.features, features), start.score + weigh(features))
+
+    best = [[Segmentation()]]
+    for token in tokens:
+        options = [extended(start, (), cues.left_out(token)) for start in best[-1]]
+        for mention in ending[token.index + 1]:
+            features = cues.taken(mention)
+            options += [extended(start, (mention,), features) for start in best[mention.start]]
+        best.append(sorted(options, key=lambda option: -option.score)[:_BEAM])
+    return best[-1]
+
+
+class _Cues:
+    """What in the wording suggests that tokens are a name, or are not."""
+
+    def __init__(self, tokens: Sequence[Token], affinity: Callable[[str], float]) -> None:
+        self._tokens = tokens
+        self._affinity = affinity
+        starts = {0} | {token.index + 1 for token in tokens if token.text in ".?!"}
+        words = [token for token in tokens if token.text[0].isalpha() and token.text != "I"]
+        self._capitals = {word.index for word in words if not word.text.islower() and word.index not in starts}
+        if len(words) > 4 and len(self._capitals) >= len(words) - 1:
+            self._capitals = set()  # Shouting, or title case throughout, marks nothing.
+        self._numbers = {at for found in find_quantities(tokens) for at in range(found.start, found.end)}
+        masked = [NUMBER_MASK if token.index in self._numbers else token.folded for token in tokens]
+        self._operators = {at for found in find_operators(masked) for at in range(found.start, found.end)}
+
+    def left_out(self, token: Token) -> Features:
+        if token.index in self._numbers or not token.text[0].isalnum():
+            return {}
+        word = token.folded
+        known = word in FUNCTION_WORDS or parts_of_speech(word) or correct_spelling(word) or "-" in word
+        foreign = 1 - self._affinity(word) if token.index in self._capitals or not known else 0
+        return {
+            "left:capital": foreign * (token.index in self._capitals),
+            "left:unknown": foreign * (not known),
+            "left:nationality": bool(places_of(word)),
+        }
+
+    def taken(self, mention: Mention) -> Features:
+        span = self._tokens[mention.start : mention.end]
+        words = [token for token in span if token.text[0].isalnum()]
+        content = [token for token in words if token.folded not in FUNCTION_WORDS]
+        plain = [token for token in content if token.index not in self._capitals and token.text[0].isalpha()]
+        is_plain = len(plain) == len(content) and bool(plain)
+        best = mention.candidates[0]
+        before = self._tokens[mention.start - 1].text if mention.start else " "
+        after = self._tokens[mention.end].text if mention.end < len(self._tokens) else " "
+        return {
+            "name:count": 1,
+            "name:doubt": 1 - best.score,
+            f"name:{best.match.value}": 1,
+            "name:extra_words": min(len(content) - 1, 4) if content else 0,
+            "name:function_words": min(len(words) - len(content), 2),
+            "name:only_function_words": not content,
+            "name:opens_lower": bool(words) and words[0].text in FUNCTION_WORDS,
+            "name:common": min(commonness(token.folded) for token in plain) if is_plain else 0,
+            "name:schema_word": fmean(self._affinity(t.folded) ** 2 for t in plain) if is_plain else 0,
+            "name:lower_among_capitals": is_plain and bool(self._capitals),
+            "name:operator": any(token.index in self._operators - self._capitals for token in span),
+            "name:number": all(token.index in self._numbers for token in span),
+            "name:quoted": before in _QUOTES and after in _QUOTES,
+        }
