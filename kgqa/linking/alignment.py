@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
@@ -10,6 +10,7 @@ from rapidfuzz.distance import OSA
 from kgqa.language import fold, singular
 from kgqa.linking.mentions import Match
 from kgqa.linking.names import ARTICLES, Form, Name, Role, forms_of, words_of
+from kgqa.linking.typos import allowed_typos
 from kgqa.linking.wording import Span, Word, Wording, is_minor
 
 _LOWEST_SCORE = 0.4
@@ -25,6 +26,10 @@ class Hit(NamedTuple):
     match: Match
     score: float
 
+    def order(self) -> tuple[object, ...]:
+        """A total order, best first."""
+        return -self.score, self.first, -self.stop, self.name.order(), self.match.value, self.name.role.value
+
 
 class _Link(NamedTuple):
     """The question's word at ``position`` stands for the name's word at ``place``."""
@@ -32,11 +37,6 @@ class _Link(NamedTuple):
     position: int
     place: int
     likeness: float
-
-
-def allowed_typos(word: str) -> int:
-    """How many letters of a word may be wrong. Numbers and codes have to be right."""
-    return 0 if len(word) < 4 or not word.isalpha() else 1 if len(word) < 8 else 2
 
 
 class Aligner:
@@ -47,7 +47,10 @@ class Aligner:
         self._class_words = class_words
         self._likenesses: dict[str, list[tuple[int, float]]] = {}
 
-    def hits(self, name: Name) -> list[Hit]:
+    def hits(self, names: Iterable[Name]) -> list[Hit]:
+        return [hit for name in names for hit in self._hits(name)]
+
+    def _hits(self, name: Name) -> list[Hit]:
         forms = forms_of(name, self._class_words)
         found = [
             self._whole(name, form, span)

@@ -10,8 +10,9 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from kgqa.language import singular
-from kgqa.linking.alignment import acronym, allowed_typos
+from kgqa.linking.alignment import acronym
 from kgqa.linking.names import Name, forms_of
+from kgqa.linking.typos import allowed_typos
 from kgqa.linking.wording import Word, Wording, is_minor
 
 _NAMES_PER_KEY = 200

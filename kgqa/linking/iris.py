@@ -5,8 +5,13 @@ from __future__ import annotations
 import re
 from urllib.parse import unquote
 
-from kgqa.language import split_identifier
+from rdflib import URIRef
 
+from kgqa.language import split_identifier
+from kgqa.sparql import is_writable, make_iri
+from kgqa.sparql.prefixes import PREFIXES
+
+_WRITTEN_IRI = re.compile(r"<.+>|(?:\w+://|urn:|mailto:|tag:).+")
 _OPAQUE = re.compile(r"[A-Za-z]{0,4}[_.-]?\d+|(?=.*\d)[0-9a-fA-F-]{16,}|")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z0-9])(?=[A-Z][a-z])")
 
@@ -33,6 +38,15 @@ def iri_text(iri: str) -> str:
     if is_opaque(iri):
         return name or str(iri)
     return " ".join((name.replace("_", " ") if "_" in name or " " in name else _HUMP.sub(" ", name)).split())
+
+
+def read_iri(text: str) -> URIRef | None:
+    """The IRI that a user's text is, in full or with a well-known prefix; `None` for any other text."""
+    prefix, _, name = text.partition(":")
+    if prefix in PREFIXES and name:
+        text = PREFIXES[prefix] + name
+    iri = make_iri(text.removeprefix("<").removesuffix(">"))
+    return iri if _WRITTEN_IRI.fullmatch(text) and is_writable(iri) else None
 
 
 def term_name(identifier: str) -> str:

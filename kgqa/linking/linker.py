@@ -2,37 +2,33 @@
 
 from __future__ import annotations
 
-import re
 import threading
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
-from typing import Protocol
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from cachetools import LRUCache
 from rdflib import BNode, Literal, URIRef
 
-from kgqa.endpoint import Endpoint, remaining_time, watch_completeness, EndpointTimeout
-from kgqa.endpoint.context import map_concurrently
+from kgqa.endpoint import Endpoint, watch_completeness
 from kgqa.errors import InputError
 from kgqa.language import Token, tokenize
 from kgqa.linking.alignment import Hit
-from kgqa.linking.cached import MOST_NAMES, MOST_NAMES_WITHOUT_TEXT_INDEX, CachedNames
-from kgqa.linking.iris import iri_text
-from kgqa.linking.kinds import ValueKind, value_kind
+from kgqa.linking.iris import iri_text, read_iri, term_name
+from kgqa.linking.literals import stored_values
 from kgqa.linking.mentions import Candidate, Match, Mention, NamePart
-from kgqa.linking.names import Name, Role, words_of
-from kgqa.linking.naming import Naming
-from kgqa.linking.parts import name_parts
+from kgqa.linking.names import Role, words_of
+from kgqa.linking.parts import name_parts, part_phrases
 from kgqa.linking.profile import Profile
-from kgqa.linking.ranking import contenders, group_hits, shortlist
-from kgqa.linking.searched import SearchedNames
+from kgqa.linking.ranking import group_hits, namesakes, shortlist
+from kgqa.linking.sources import Sources
 from kgqa.linking.wording import Wording
 from kgqa.sparql import Term, is_writable
 
-_IRI = re.compile(r"<[^<>\s]+>|(?:\w+://|urn:|mailto:|tag:)\S+")
 _CACHED_LABELS = 50_000
-_LONGEST_VALUE = 1_000  # characters
+_LONGEST_TEXT = 2_000  # characters
 _COMPLETIONS_COMPARED = 300
+_LOWEST_RESOLVED = 0.6
 
 
 class Linker:
@@ -41,111 +37,124 @@ class Linker:
     def __init__(self, endpoint: Endpoint, profile: Profile) -> None:
         self.profile = profile
         self._endpoint = endpoint
-        self._lock = threading.Lock()
-        self._opening = threading.Lock()
-        self._opened: CachedNames | SearchedNames | None = None
+        self._sources = Sources(endpoint, profile)
         self._labels: LRUCache[URIRef, str] = LRUCache(_CACHED_LABELS)
+        self._labels_lock = threading.Lock()
 
     def find_names(self, tokens: Sequence[Token]) -> list[Mention]:
         """Every plausible mention of an entity or a value, in order of position. They may overlap."""
         wording = Wording(tokens)
-        if not wording.words:
-            return []
-        places = group_hits(self._names.hits(wording), wording)
-        degrees = self._names.degrees(sorted({term for hits in places.values() for term in contenders(hits)}))
+        places = group_hits(self._hits(wording), wording)
+        degrees = self._degrees(list(places.values()))
         return [
-            Mention(start, end, tuple(map(self._candidate, shortlist(hits, degrees, self.profile))))
+            Mention(start, end, tuple(map(_candidate, shortlist(hits, degrees, self.profile))))
             for (start, end), hits in places.items()
         ]
 
     def find_name_parts(self, tokens: Sequence[Token]) -> list[NamePart]:
-        """The words that several things have in their names."""
+        """The words, alone or in pairs, that several things have in their names."""
         wording = Wording(tokens)
-        return list(name_parts(wording, partial(self._names.containing, wording)))
+        phrases = part_phrases(wording)
+        if not phrases:
+            return []
+        replies = self._sources.ask(
+            lambda source: source.containing(wording, [each.words for each in phrases])
+        )
+        return [
+            part
+            for phrase, *names in zip(phrases, *replies, strict=True)
+            for part in name_parts(phrase, chain(*names))
+        ]
 
     def resolve(self, value: Term | str) -> list[Term]:
-        """The terms that a term, an IRI, a label or a value as a string may stand for, best first."""
+        """The terms that a term, an IRI, a label or a value as a string may stand for, best first.
+
+        A loose match is returned only where there is no exact one.
+        """
         if isinstance(value, URIRef | Literal | BNode):
             return [value]
         if not isinstance(value, str):
-            raise InputError(
-                f"Expected an rdflib term or a string, not the {type(value).__name__} {value!r:.80}."
-            )
+            raise InputError(f"Expected an rdflib term or a string, not {type(value).__name__}.")
         text = value.strip()
-        if len(text) > _LONGEST_VALUE:
-            raise InputError(
-                f"A name or value can have at most {_LONGEST_VALUE:,} characters, not {len(text):,}."
-            )
-        iri = URIRef(text.removeprefix("<").removesuffix(">")) if _IRI.fullmatch(text) else None
-        if iri is not None and is_writable(iri):
-            return [iri]
-        tokens = tokenize(text)
-        named = [token.index for token in tokens if words_of(token.text)]
-        terms: list[Term] = [
-            candidate.term
-            for mention in self.find_names(tokens)
-            if mention.start <= named[0] and named[-1] < mention.end
-            for candidate in mention.candidates
-        ]
-        return list(dict.fromkeys(terms))
+        if len(text) > _LONGEST_TEXT:
+            raise InputError(f"A name or value can have {_LONGEST_TEXT:,} characters, not {len(text):,}.")
+        stored = stored_values(self._endpoint, text)
+        if iri := read_iri(text):
+            return [*stored, iri]
+        hits = self._hits_on_all_of(text)
+        exact = [hit.name.term for hit in hits if hit.match is Match.EXACT]
+        loose = [hit.name.term for hit in hits if hit.score >= max(_LOWEST_RESOLVED, hits[0].score - 0.1)]
+        return list(dict.fromkeys([*exact, *stored, *self._schema_terms(text)] or loose))
 
     def labels(self, terms: Iterable[Term]) -> dict[Term, str]:
         """Text for people: a label, in English if there is one, else the words of the IRI."""
         wanted = list(dict.fromkeys(terms))
         entities = [term for term in wanted if isinstance(term, URIRef)]
-        with self._lock:
+        with self._labels_lock:
             known = {entity: self._labels[entity] for entity in entities if entity in self._labels}
         if missing := [entity for entity in entities if entity not in known]:
-            with watch_completeness() as replies:
-                found = self._names.labels(missing)
-            fetched = {entity: found.get(entity) or self._unlabelled(entity) for entity in missing}
-            known |= fetched
-            if replies.complete:
-                with self._lock:
-                    self._labels.update(fetched)
+            known |= self._fetch_labels(missing)
         return {term: known[term] if isinstance(term, URIRef) else str(term) for term in wanted}
 
     def complete(self, prefix: str, limit: int = 10) -> list[Candidate]:
         """The names that begin with ``prefix``, then those with later words that do."""
-        words = words_of(prefix[:_LONGEST_VALUE])
+        words = words_of(prefix[:_LONGEST_TEXT])
         if not words or limit < 1:
             return []
-        typed = " ".join(words)
-        found: dict[Term, Candidate] = {}
-        for name in self._names.starting(words, max(limit, _COMPLETIONS_COMPARED)):
+        typed, hits = " ".join(words), []
+        for name in chain(*self._sources.ask(lambda source: source.starting(words, _COMPLETIONS_COMPARED))):
             text = " ".join(words_of(name.text))
             if f" {typed}" in f" {text}":
-                score = 0.5 * text.startswith(typed) + 0.5 * len(typed) / len(text)
-                match = Match.EXACT if text == typed else Match.PARTIAL
-                candidate = self._candidate(Hit(0, 0, name, match, score))
-                if name.term not in found or found[name.term].score < candidate.score:
-                    found[name.term] = candidate
-        return sorted(found.values(), key=lambda each: (-each.score, each.label, str(each.term)))[:limit]
+                score = (text.startswith(typed) + len(typed) / len(text)) / 2
+                hits.append(Hit(0, len(words), name, Match.EXACT if text == typed else Match.PARTIAL, score))
+        best: dict[Term, Hit] = {}
+        for hit in sorted(hits, key=Hit.order):
+            best.setdefault(hit.name.term, hit)
+        return [_candidate(hit) for hit in best.values()][:limit]
 
-    @property
-    def _names(self) -> CachedNames | SearchedNames:
-        if self._opened is None:
-            patience = remaining_time()
-            if not self._opening.acquire(timeout=-1 if patience is None else patience):
-                raise EndpointTimeout("The time limit passed while the graph's names were being read.")
-            try:
-                self._opened = self._opened or self._open()
-            finally:
-                self._opening.release()
-        return self._opened
+    def _hits(self, wording: Wording) -> list[Hit]:
+        found = chain(*self._sources.ask(lambda source: source.hits(wording))) if wording.words else ()
+        return [hit for hit in found if is_writable(hit.name.term)]
 
-    def _open(self) -> CachedNames | SearchedNames:
-        naming = Naming(self.profile)
-        limit = MOST_NAMES if self._endpoint.has_text_index else MOST_NAMES_WITHOUT_TEXT_INDEX
-        if not self.profile.sampled and naming.size() <= limit:
-            return CachedNames(self._endpoint, naming)
-        return SearchedNames(self._endpoint, naming)
+    def _hits_on_all_of(self, text: str) -> list[Hit]:
+        wording = Wording(tokenize(text), is_name=True)
+        hits = [hit for hit in self._hits(wording) if hit.stop - hit.first == len(wording.words)]
+        degrees = self._degrees([sorted(hits, key=Hit.order)])
+        return sorted(hits, key=lambda hit: (-hit.score, -degrees[hit.name.term], hit.order()))
 
-    def _candidate(self, hit: Hit) -> Candidate:
-        name = hit.name
-        predicate = name.predicate if name.role is Role.VALUE else None
-        return Candidate(name.term, name.text, round(hit.score, 3), hit.match, predicate)
+    def _degrees(self, mentions: Sequence[Sequence[Hit]]) -> Counter[Term]:
+        entities = sorted({hit.name.term for hit in chain(*mentions) if isinstance(hit.name.term, URIRef)})
+        crowded = sorted({entity for hits in mentions for entity in namesakes(hits)})
+        degrees: Counter[Term] = Counter()
+        for reply in (
+            self._sources.ask(lambda source: source.degrees(entities, namesakes=crowded)) if entities else ()
+        ):
+            degrees.update(reply)
+        return degrees
 
-    def _unlabelled(self, iri: URIRef) -> str:
+    def _schema_terms(self, text: str) -> list[URIRef]:
+        name = term_name(text)
+        infos = [*self.profile.classes.values(), *self.profile.predicates.values()]
+        return [info.iri for info in sorted((i for i in infos if name in i.names), key=lambda i: -i.count)]
+
+    def _fetch_labels(self, entities: Sequence[URIRef]) -> dict[URIRef, str]:
+        with watch_completeness() as replies:
+            found = self._sources.ask(lambda source: source.labels(entities))
+        labels = {
+            entity: next((each[entity] for each in found if entity in each), None) or self._own_words(entity)
+            for entity in entities
+        }
+        if replies.complete:
+            with self._labels_lock:
+                self._labels.update(labels)
+        return labels
+
+    def _own_words(self, iri: URIRef) -> str:
         info = self.profile.predicates.get(iri) or self.profile.classes.get(iri)
         return info.label if info else iri_text(iri)
+
+
+def _candidate(hit: Hit) -> Candidate:
+    name = hit.name
+    predicate = name.predicate if name.role is Role.VALUE else None
+    return Candidate(name.term, name.text, round(hit.score, 3), hit.match, predicate)

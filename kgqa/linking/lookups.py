@@ -1,19 +1,23 @@
-"""The queries that find names in a store. Each returns rows of subject, predicate and literal."""
+"""The queries that find a question's names in a store."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from rdflib import RDFS, Literal, URIRef, Variable
+from rdflib import Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint
 from kgqa.linking.naming import LONGEST_LABEL, Naming
 from kgqa.linking.patterns import COUNTED, FACT, OBJECT, PREDICATE, SUBJECT, among, is_english, look_up
-from kgqa.sparql import Bind, Filter, Group, Order, Select, Triple, Union, all_of, any_of, call
+from kgqa.sparql import Bind, Expression, Filter, Group, Order, Select, Triple, Union, all_of, any_of, call
 
-_COLUMNS = (SUBJECT, PREDICATE, OBJECT)
+_THING = Variable("thing")
+_COLUMNS = (_THING, PREDICATE, OBJECT)
 _MOST_EXACT_ROWS = 1_000
+_ROWS_PER_SEARCH = 30
+_MOST_SORTED = 5_000  # of a search's matches, in a store of unknown size
 _MOST_SCANNED = 1_000_000
+_LARGE_GRAPH = 2_000_000  # triples, beyond which each name has many namesakes
 _TEXT = call("STR", OBJECT)
 _OPENING = Literal(" (")
 # "Mercury (planet)" is as good a match for "Mercury" as the shortest name is.
@@ -21,41 +25,67 @@ _BASE_LENGTH = call("STRLEN", call("STRBEFORE", call("CONCAT", _TEXT, _OPENING),
 
 
 class Lookups:
+    """Names come as rows of thing, predicate and literal. For a mere value, the thing is the predicate."""
+
     def __init__(self, endpoint: Endpoint, naming: Naming) -> None:
         self._endpoint = endpoint
-        self._profile = naming.profile
+        self._naming = naming
+        profile = naming.profile
+        self._rows = _ROWS_PER_SEARCH * (3 if profile.triple_count > _LARGE_GRAPH else 1)
+        # A value that a million things share must come back once.
+        is_label = call("IN", PREDICATE, *profile.label_predicates)
+        self._thing = Bind(call("IF", is_label, SUBJECT, PREDICATE), _THING)
 
     def exact(self, texts: Sequence[str]) -> Select:
         """The things and predicates that have one of these texts."""
         literals = [literal for text in texts for literal in (Literal(text, lang="en"), Literal(text))]
-        where = look_up(self._endpoint, OBJECT, literals, FACT)
-        return Select(_COLUMNS, where, limit=_MOST_EXACT_ROWS)
+        where = (*look_up(self._endpoint, OBJECT, literals, FACT), self._thing)
+        return Select(_COLUMNS, where, distinct=True, limit=_MOST_EXACT_ROWS)
 
-    def search(self, alternatives: Sequence[Sequence[str]], limit: int) -> Select:
-        """The shortest texts that have all the words of one of the alternatives."""
+    def search(self, alternatives: Sequence[Sequence[str]], stems: Sequence[str]) -> Select:
+        """Texts that have all the words of one alternative, first those with most of `stems` and little else."""
         match = self._endpoint.text_match(OBJECT, alternatives)
-        where = self._scan(alternatives) if match is None else (FACT, *match)
-        is_short = call("<=", call("STRLEN", _TEXT), Literal(LONGEST_LABEL))
-        order = (Order(_BASE_LENGTH), Order(_TEXT), Order(SUBJECT))
-        return Select(_COLUMNS, (*where, Filter(is_short)), order_by=order, limit=limit)
+        if match is None:
+            where = self._scan(alternatives)
+        elif self._naming.profile.sampled:
+            labels = (FACT, *match, among(PREDICATE, self._naming.profile.label_predicates))
+            where = (
+                Select(
+                    (SUBJECT, PREDICATE, OBJECT), (*labels, Filter(is_english(OBJECT))), limit=_MOST_SORTED
+                ),
+            )
+        else:
+            where = (FACT, *match)
+        is_short = Filter(call("<=", call("STRLEN", _TEXT), Literal(LONGEST_LABEL)))
+        order = (Order(_surplus(stems)), Order(_TEXT), Order(_THING))
+        return Select(
+            _COLUMNS, (*where, is_short, self._thing), distinct=True, order_by=order, limit=self._rows
+        )
 
     def degrees(self, entities: Sequence[URIRef]) -> Select:
-        node = Variable("node")
-        sides = (Triple(node, PREDICATE, OBJECT), Triple(SUBJECT, PREDICATE, node))
-        either = Union(tuple(look_up(self._endpoint, node, entities, side) for side in sides))
-        return Select((node, COUNTED), (either,), group_by=(node,))
+        sides = (Triple(_THING, PREDICATE, OBJECT), Triple(SUBJECT, PREDICATE, _THING))
+        either = Union(tuple(look_up(self._endpoint, _THING, entities, side) for side in sides))
+        return Select((_THING, COUNTED), (either,), group_by=(_THING,))
 
     def links(self, pages: Sequence[URIRef], predicates: Sequence[URIRef]) -> Select:
         where = look_up(self._endpoint, SUBJECT, pages, FACT, among(PREDICATE, predicates))
-        return Select(_COLUMNS, where, limit=_MOST_EXACT_ROWS)
+        return Select((SUBJECT, PREDICATE, OBJECT), where, limit=_MOST_EXACT_ROWS)
 
     def _scan(self, alternatives: Sequence[Sequence[str]]) -> Group:
         """With no text index, read a bounded number of labels."""
-        label = next(iter(self._profile.label_predicates), RDFS.label)
+        label = self._naming.main_label
         labels = Select((SUBJECT, OBJECT), (Triple(SUBJECT, label, OBJECT),), limit=_MOST_SCANNED)
-        lower = call("LCASE", _TEXT)
-        has_words = any_of(
-            all_of(call("CONTAINS", lower, Literal(word.rstrip("*"))) for word in words)
-            for words in alternatives
-        )
+        has_words = any_of(all_of(_has(word.rstrip("*")) for word in words) for words in alternatives)
         return (labels, Filter(has_words), Bind(label, PREDICATE))
+
+
+def _has(word: str) -> Expression:
+    return call("CONTAINS", call("LCASE", _TEXT), Literal(word))
+
+
+def _surplus(stems: Sequence[str]) -> Expression:
+    """The length of a text, less a credit for each of the question's words in it."""
+    surplus: Expression = _BASE_LENGTH
+    for stem in stems:
+        surplus = call("-", surplus, call("IF", _has(stem), Literal(2 * len(stem) + 4), Literal(0)))
+    return surplus

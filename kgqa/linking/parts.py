@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from rdflib import Literal, URIRef
 
@@ -15,28 +16,39 @@ from kgqa.linking.wording import Word, Wording
 _MOST_PREDICATES = 2
 
 
-def name_parts(wording: Wording, containing: Callable[[Sequence[str]], list[Name]]) -> Iterator[NamePart]:
-    for words in _phrases(wording):
-        texts = [*(word.text for word in words[:-1]), singular(words[-1].text)]
-        text = " ".join(texts)
-        things: dict[URIRef | None, set[URIRef | Literal]] = defaultdict(set)
-        for name in containing(texts):
-            if name.role is not Role.ALIAS and (len(texts) == 1 or text in " ".join(words_of(name.text))):
-                things[name.predicate].add(name.term)
-        counts = sorted(things.items(), key=lambda item: (-len(item[1]), str(item[0])))
-        for predicate, terms in counts[:_MOST_PREDICATES]:
-            if len(terms) > 1:
-                yield NamePart(words[0].start, words[-1].end, text, predicate, len(terms))
+class Phrase(NamedTuple):
+    """The tokens from `start` up to `end`, as words with the last in the singular."""
+
+    start: int
+    end: int
+    words: tuple[str, ...]
 
 
-def _phrases(wording: Wording) -> Iterator[list[Word]]:
-    for position, word in enumerate(wording.words):
-        if not (word.closes and _is_content(word) and _may_be_noun(word)):
-            continue
-        if word.opens:
-            yield [word]
-        if position and (previous := wording.words[position - 1]).opens and _is_content(previous):
-            yield [previous, word]
+def part_phrases(wording: Wording) -> list[Phrase]:
+    """The question's nouns, alone and with the word before them."""
+    phrases = []
+    for previous, word in zip([None, *wording.words], wording.words, strict=False):
+        if word.closes and _is_content(word) and _may_be_noun(word):
+            head = singular(word.text)
+            if word.opens:
+                phrases.append(Phrase(word.start, word.end, (head,)))
+            if previous and previous.opens and _is_content(previous):
+                phrases.append(Phrase(previous.start, word.end, (previous.text, head)))
+    return phrases
+
+
+def name_parts(phrase: Phrase, names: Iterable[Name]) -> Iterator[NamePart]:
+    """The phrase as part of the `names` that have its words, under each predicate that has several."""
+    text = " ".join(phrase.words)
+    things: dict[URIRef | None, set[URIRef | Literal]] = defaultdict(set)
+    for name in names:
+        is_stored = name.role is Role.IRI or (name.predicate is not None and name.role is not Role.ALIAS)
+        if is_stored and (len(phrase.words) == 1 or text in " ".join(words_of(name.text))):
+            things[name.predicate].add(name.term)
+    commonest = sorted(things, key=lambda predicate: (-len(things[predicate]), str(predicate)))
+    for predicate in commonest[:_MOST_PREDICATES]:
+        if len(things[predicate]) > 1:
+            yield NamePart(phrase.start, phrase.end, text, predicate, len(things[predicate]))
 
 
 def _is_content(word: Word) -> bool:

@@ -54,7 +54,8 @@ class Profile:
     ``label_predicates`` are in order of preference; those also in ``alias_predicates`` give secondary
     names. ``declared`` holds the schema's classes and properties, used or not, and
     ``classes_as_values`` the classes that are also objects of ordinary facts. When ``sampled``, counts
-    are lower bounds and rare terms may be missing. A federation's profile keeps those of its ``members``.
+    are lower bounds and rare terms may be missing. A federation's profile keeps those of its
+    ``members``, with ``None`` for one that was down.
     """
 
     predicates: Mapping[URIRef, PredicateInfo] = field(repr=False)
@@ -66,7 +67,7 @@ class Profile:
     sampled: bool = False
     declared: frozenset[URIRef] = field(default=frozenset(), repr=False)
     classes_as_values: frozenset[URIRef] = field(default=frozenset(), repr=False)
-    members: tuple[Profile, ...] = field(default=(), repr=False)
+    members: tuple[Profile | None, ...] = field(default=(), repr=False)
 
     def predicate(self, iri: URIRef) -> PredicateInfo:
         """What is known of a predicate: for an unknown one, only what its IRI says."""

@@ -12,9 +12,10 @@ from kgqa.linking.mentions import Match
 from kgqa.linking.names import Role
 from kgqa.linking.profile import Profile
 from kgqa.linking.wording import Wording
+from kgqa.sparql import Term
 
-MOST_CANDIDATES = 8
-STRONG = 0.85
+_MOST_CANDIDATES = 8
+_STRONG = 0.85
 _MOST_VALUES = 4
 _WIDEST_GAP = 0.42  # between the scores of a mention's first and last candidates
 _LOOSE = (Match.PARTIAL, Match.FUZZY)
@@ -25,15 +26,15 @@ Place = tuple[int, int]  # a start and an end token
 def group_hits(hits: Iterable[Hit], wording: Wording) -> dict[Place, list[Hit]]:
     """The plausible hits at each place, best first, one for each entity or value."""
     by_thing: dict[tuple[URIRef | Literal, URIRef | None], list[Hit]] = defaultdict(list)
-    for hit in sorted(hits, key=_order):
+    for hit in sorted(hits, key=Hit.order):
         rivals = by_thing[hit.name.term, hit.name.predicate if hit.name.role is Role.VALUE else None]
         if not any(_overlap(hit, rival) and _length(rival) >= _length(hit) for rival in rivals):
             rivals.append(hit)
-    kept = sorted((hit for rivals in by_thing.values() for hit in rivals), key=_order)
+    kept = sorted((hit for rivals in by_thing.values() for hit in rivals), key=Hit.order)
     best: dict[tuple[int, int], float] = {}
     for hit in kept:
         best.setdefault((hit.first, hit.stop), hit.score)
-    strong = [span for span, score in best.items() if score >= STRONG and _has_name(wording, *span)]
+    strong = [span for span, score in best.items() if score >= _STRONG and _has_name(wording, *span)]
     places: dict[Place, list[Hit]] = defaultdict(list)
     for hit in kept:
         is_fragment = hit.match in _LOOSE and any(
@@ -44,15 +45,13 @@ def group_hits(hits: Iterable[Hit], wording: Wording) -> dict[Place, list[Hit]]:
     return dict(sorted(places.items()))
 
 
-def contenders(hits: Sequence[Hit]) -> list[URIRef]:
-    """The entities of a mention that has too many, among which the best connected should stay."""
-    entities = [hit for hit in hits if isinstance(hit.name.term, URIRef)]
-    if len(entities) <= MOST_CANDIDATES or entities[MOST_CANDIDATES].score < entities[0].score - 0.25:
-        return []
-    return [URIRef(hit.name.term) for hit in entities[: 10 * MOST_CANDIDATES]]
+def namesakes(hits: Sequence[Hit]) -> list[URIRef]:
+    """The entities that a mention names equally well, if there are too many to keep. `hits` are best first."""
+    entities = [hit.name.term for hit in hits if hit.score >= _STRONG and isinstance(hit.name.term, URIRef)]
+    return entities[: 10 * _MOST_CANDIDATES] if len(entities) > _MOST_CANDIDATES else []
 
 
-def shortlist(hits: Sequence[Hit], degrees: Mapping[URIRef, int], profile: Profile) -> list[Hit]:
+def shortlist(hits: Sequence[Hit], degrees: Mapping[Term, int], profile: Profile) -> list[Hit]:
     """The hits to keep for one mention: by score, and among near equals the best connected."""
 
     def degree(hit: Hit) -> int:
@@ -64,16 +63,12 @@ def shortlist(hits: Sequence[Hit], degrees: Mapping[URIRef, int], profile: Profi
         weight = 0.02 if hit.match is Match.PARTIAL else 0.01
         return hit.score + weight * min(degree(hit).bit_length(), 8) * (hit.name.role is not Role.VALUE)
 
-    ranked = sorted(hits, key=lambda hit: (-merit(hit), -degree(hit), _order(hit)))
+    ranked = sorted(hits, key=lambda hit: (-merit(hit), -degree(hit), hit.order()))
     entities = [hit for hit in ranked if hit.name.role is not Role.VALUE]
     values = [hit for hit in ranked if hit.name.role is Role.VALUE]
-    surplus = set(values[max(_MOST_VALUES, MOST_CANDIDATES - len(entities)) :])
-    chosen = [hit for hit in ranked if hit not in surplus][:MOST_CANDIDATES]
+    surplus = set(values[max(_MOST_VALUES, _MOST_CANDIDATES - len(entities)) :])
+    chosen = [hit for hit in ranked if hit not in surplus][:_MOST_CANDIDATES]
     return sorted(chosen, key=lambda hit: (-round(hit.score, 3), hit.name.role is Role.VALUE, -degree(hit)))
-
-
-def _order(hit: Hit) -> tuple[object, ...]:
-    return -hit.score, hit.first, -hit.stop, hit.name.order(), hit.match.value, hit.name.role.value
 
 
 def _length(hit: Hit) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -59,11 +59,11 @@ def is_minor(word: str) -> bool:
 
 
 class Wording:
-    """The words of a question, and every run of them that could be a name."""
+    """The words of a question, and every run of them that could be a name. With `is_name`, it is all one."""
 
-    def __init__(self, tokens: Sequence[Token]) -> None:
+    def __init__(self, tokens: Sequence[Token], *, is_name: bool = False) -> None:
         self.tokens = tokens
-        self.words = _words(tokens)
+        self.words = _words(tokens, quoted=range(len(tokens)) if is_name else _quoted(tokens))
         self.has_marks = any(word.is_marked for word in self.words)
         # Keyed without spaces, so that "Spiderman" meets "Spider-Man".
         self.spans: dict[str, list[Span]] = defaultdict(list)
@@ -115,8 +115,7 @@ class Wording:
                     yield Span(first, stop, other_words, Match.ALIAS, score * 0.88, other)
 
 
-def _words(tokens: Sequence[Token]) -> list[Word]:
-    quoted = _quoted(tokens)
+def _words(tokens: Sequence[Token], quoted: Container[int]) -> list[Word]:
     # Capitals say nothing in a question that has them everywhere.
     has_case = len(tokens) < 5 or any(token.text.islower() for token in tokens)
     words: list[Word] = []
@@ -137,7 +136,7 @@ def _words(tokens: Sequence[Token]) -> list[Word]:
 def _is_capitalised(tokens: Sequence[Token], index: int) -> bool:
     text = tokens[index].text
     if index > 0 and tokens[index - 1].text not in ".?!":
-        return text != text.lower() and (text != "I" or tokens[index - 1].text.istitle() and index > 1)
+        return text != text.lower() and (text != "I" or (tokens[index - 1].text.istitle() and index > 1))
     return text[1:] != text[1:].lower() or (len(tokens) == 1 and text != text.lower())
 
 

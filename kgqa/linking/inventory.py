@@ -1,0 +1,149 @@
+"""Fetching names in bulk, to be cached: all those of a small graph, or the best known of a big one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from rdflib import Literal, URIRef, Variable
+
+from kgqa.endpoint import Endpoint, Row
+from kgqa.endpoint.context import map_concurrently
+from kgqa.linking.labels import best_labels
+from kgqa.linking.names import Name, Role
+from kgqa.linking.naming import LONGEST_VALUE, Naming
+from kgqa.linking.patterns import (
+    COUNT,
+    COUNTED,
+    FACT,
+    OBJECT,
+    PREDICATE,
+    SUBJECT,
+    batches,
+    is_english,
+    look_up,
+    whole,
+)
+from kgqa.linking.survey import LARGEST_COUNTED_GRAPH
+from kgqa.sparql import Exists, Filter, Group, Optional, Order, Select, Triple, Union, call
+
+MOST_NAMES = 60_000
+MOST_NAMES_WITHOUT_TEXT_INDEX = 400_000
+
+_BEST_CONNECTED = 3_000
+_PAGE = 9_999  # under the usual row limit, so that a full page is not taken for a cut one
+_TRIPLES_PER_LABEL = 20  # more than this suggests things without labels
+_NODE, _NAME = Variable("node"), Variable("name")
+_AS_OBJECT = (Triple(SUBJECT, PREDICATE, _NODE), Filter(call("isIRI", _NODE)))
+_AS_EITHER = (Union(((Triple(_NODE, PREDICATE, OBJECT),), _AS_OBJECT)),)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    names: list[Name] = field(default_factory=list)
+    labels: dict[URIRef, str] = field(default_factory=dict)
+    degrees: dict[URIRef, int] = field(default_factory=dict)
+
+
+def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
+    """Every label, the words of the IRIs of things that have none, and the short texts stored as values."""
+    labelled, people, values, unlabelled, degrees = _together(
+        lambda: [row for iri in naming.profile.label_predicates for row in _labels(endpoint, naming, iri)],
+        lambda: _people(endpoint, naming),
+        lambda: _values(endpoint, naming),
+        lambda: _fetch(endpoint, _unlabelled(naming, MOST_NAMES_WITHOUT_TEXT_INDEX)),
+        lambda: _fetch(endpoint, _best_connected(_AS_EITHER)),
+    )
+    full_names = {person: f"{given} {family}" for person, given, family in sorted(people)}
+    names = [
+        *naming.names([*labelled, *((None, *row) for row in values)]),
+        *(
+            Name(text, person, Role.LABEL)
+            for person, text in full_names.items()
+            if isinstance(person, URIRef)
+        ),
+        *naming.iri_names(row[0] for row in unlabelled if row[0] not in full_names),
+    ]
+    labels = full_names | best_labels(labelled, naming.profile.label_predicates)
+    return Inventory(names, labels, {node: int(count) for node, count in degrees})
+
+
+def prominent_names(endpoint: Endpoint, naming: Naming) -> Inventory:
+    """The names that a text index serves worst.
+
+    They are those of the best-connected things, which people shorten and misspell most, and those in IRIs.
+    """
+    profile = naming.profile
+    if profile.sampled:
+        return Inventory()
+    label = naming.main_label
+    named = Optional((Triple(_NODE, label, _NAME), Filter(is_english(_NAME))))
+    hubs = Select((_NODE, _NAME, COUNT), (_best_connected(_AS_OBJECT), named))
+    lacks_labels = profile.triple_count > _TRIPLES_PER_LABEL * profile.predicate(label).count
+    rows, unlabelled = _together(
+        lambda: _fetch(endpoint, hubs),
+        lambda: _fetch(endpoint, _unlabelled(naming, MOST_NAMES)) if lacks_labels else [],
+    )
+    names = [
+        *naming.names((node, label, name) for node, name, _ in rows),
+        *naming.iri_names(row[0] for row in unlabelled + [row for row in rows if row[1] is None]),
+    ]
+    return Inventory(names, degrees={node: int(count) for node, _, count in rows})
+
+
+def _together(*jobs: Callable[[], list[Row]]) -> list[list[Row]]:
+    return map_concurrently(lambda job: job(), jobs, len(jobs))
+
+
+def _fetch(endpoint: Endpoint, query: Select) -> list[Row]:
+    limit = query.limit or MOST_NAMES_WITHOUT_TEXT_INDEX
+    return whole(endpoint.select_all(replace(query, limit=limit), max_rows=limit)).rows
+
+
+def _labels(endpoint: Endpoint, naming: Naming, predicate: URIRef) -> Iterator[Row]:
+    query = Select((SUBJECT, OBJECT), (Triple(SUBJECT, predicate, OBJECT),))
+    count = naming.profile.predicate(predicate).count
+    rows: Iterable[Row] | None = None
+    if count > _PAGE and endpoint.dialect.name == "virtuoso":
+        # Unordered pages are much quicker than ordered ones, and the known count shows if they overlapped.
+        pages = [replace(query, limit=_PAGE, offset=offset) for offset in range(0, count + 1, _PAGE)]
+        distinct = {row for page in endpoint.select_many(pages) for row in whole(page)}
+        rows = distinct if len(distinct) == count else None
+    return ((subject, predicate, text) for subject, text in rows or _fetch(endpoint, query))
+
+
+def _people(endpoint: Endpoint, naming: Naming) -> list[Row]:
+    """Each person with a given and a family name, which questions put together."""
+    given, family = Variable("given"), Variable("family")
+    return [
+        row
+        for first, last in naming.name_halves()
+        for row in _fetch(
+            endpoint,
+            Select((SUBJECT, given, family), (Triple(SUBJECT, first, given), Triple(SUBJECT, last, family))),
+        )
+    ]
+
+
+def _values(endpoint: Endpoint, naming: Naming) -> list[Row]:
+    is_short = Filter(call("<=", call("STRLEN", call("STR", OBJECT)), Literal(LONGEST_VALUE)))
+    wanted = (FACT, Filter(call("isLiteral", OBJECT)), is_short)
+    queries = (
+        Select((PREDICATE, OBJECT), look_up(endpoint, PREDICATE, some, *wanted), distinct=True)
+        for some in batches(sorted(naming.value_predicates), 200)
+    )
+    return [row for query in queries for row in _fetch(endpoint, query)]
+
+
+def _unlabelled(naming: Naming, limit: int) -> Select:
+    profile = naming.profile
+    main = [iri for iri in profile.label_predicates if iri not in profile.alias_predicates]
+    nameless = (Filter(Exists((Triple(_NODE, iri, _NAME),), negated=True)) for iri in main)
+    return Select((_NODE,), (Select((_NODE,), _AS_EITHER, distinct=True), *nameless), limit=limit)
+
+
+def _best_connected(uses: Group) -> Select:
+    # Without a subquery that has a limit, Virtuoso 7.2 loses most of these groups.
+    nodes = Select((_NODE,), uses, limit=2 * LARGEST_COUNTED_GRAPH)
+    order = (Order(COUNT, descending=True), Order(_NODE))
+    return Select((_NODE, COUNTED), (nodes,), group_by=(_NODE,), order_by=order, limit=_BEST_CONNECTED)
