@@ -42,7 +42,8 @@ _NOT_TEXT = (
     (b"\xd0\xcf\x11\xe0", "an Office document"),
     (b"%PDF-", "a PDF document"),
 )
-_UNDECODED = re.compile("[\udc80-\udcff]")
+_UNDECODED = re.compile("[\udc80-\udcff]+")
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SEPARATORS = ",\t;|"
 _NO_SEPARATOR = "\x1f"
 
@@ -80,7 +81,7 @@ def read_lines(path: FilePath, *, max_line: int = MAX_LINE) -> Iterator[str]:
                     line = line.removesuffix("\n")
                     if len(line) > max_line:
                         raise InputError(f"{path}, line {number}: longer than {max_line:,} characters.")
-                    yield line if line.isascii() else _repaired(line)
+                    yield (line if line.isascii() else _repaired(line)).replace("\0", "")
             except UnicodeError as error:
                 raise InputError(f"Cannot read {path}: it is not valid {encoding.upper()}.") from error
 
@@ -98,14 +99,14 @@ def read_text(path: FilePath, *, limit: int = MAX_TEXT) -> str:
 def read_json_lines(path: FilePath, *, on_error: Callable[[InputError], None] | None = None) -> Iterator[Row]:
     """Stream a file with a JSON object on each line. A bad line raises, or goes to ``on_error``."""
     for number, line in enumerate(read_lines(path), start=1):
-        if not line.strip():
+        if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
             continue
         place = f"{path}, line {number}"
         try:
             fields = json.loads(line)
             problem = None if isinstance(fields, dict) else "expected a JSON object"
         except json.JSONDecodeError as error:
-            problem = f"not valid JSON at column {error.colno} ({error.msg})"
+            problem = f"not valid JSON at column {error.colno} ({error.msg}); each line must be one object"
         except (RecursionError, ValueError):
             problem = "the JSON is nested too deeply or has too long a number"
         if problem is None:
@@ -139,7 +140,7 @@ def read_table(
         elif any(cells[len(header) :]):
             problem = f"more cells than headings; quote any cell that holds {separator!r}"
             _report(InputError(f"{place}: {problem}."), on_error)
-        elif cells != header:
+        elif cells != header and cells != ["```"]:
             found = {name: cells[index] for name, index in positions.items() if index < len(cells)}
             if any(found.values()):
                 yield Row(dict.fromkeys(headings, "") | found, place)
@@ -190,19 +191,24 @@ def _encoding(head: bytes, path: FilePath) -> str:
     for signature, kind in _NOT_TEXT:
         if head.startswith(signature):
             raise InputError(f"{path} is {kind}. Save it as text or CSV.")
-    if 0 not in head:
-        return "utf-8"
     # With no byte-order mark, UTF-16 shows by the zero half of each Latin letter.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) / 4, 10 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
-    raise InputError(f"{path} is not a text file.")
+    if 0 in head and (_CONTROL_BYTES.search(head) or not head.strip(b"\0")):
+        raise InputError(f"{path} is not a text file.")
+    # Western text has an accent here and there. Whole words of such bytes are in another script.
+    words = [run for run in _UNDECODED.findall(head.decode(errors="surrogateescape")) if len(run) > 3]
+    if sum(map(len, words)) > len(head) / 20:
+        raise InputError(f"{path} is in an encoding that kgqa cannot tell. Save it as UTF-8.")
+    return "utf-8"
 
 
 def _repaired(line: str) -> str:
-    # Line by line, because logs and joined files mix encodings and carry marks in their middle.
-    if _UNDECODED.search(line):
-        line = line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    # Piece by piece, because logs and joined files mix encodings and carry marks in their middle.
+    line = _UNDECODED.sub(
+        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), line
+    )
     return line.lstrip("\ufeff")
 
 
@@ -248,7 +254,7 @@ def _records(
     def feed() -> Iterator[str]:
         for line in lines:
             taken.append(line)
-            yield line.replace("\0", "") + "\n"
+            yield line.replace("\xa0", " ") + "\n"
 
     reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True)
     while True:
