@@ -22,7 +22,7 @@ VERSION = 1
 WAIT_SECONDS = 60
 SMALLEST_DATABASE = 512
 
-# The default rollback journal, unlike WAL, leaves one file that can be copied, and read where nobody may write.
+# Unlike WAL, the default journal leaves one file, which can be copied and can be read in a read-only folder.
 SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",

@@ -94,7 +94,7 @@ class Lexicon:
         """Record a user's vote for each entry, or against it if its weight is not positive.
 
         A side wins once it has a quorum and more users than the other. A user's latest vote is the one
-        that counts, and all who give no name count as one user. With a quorum of 1 every vote applies at once.
+        that counts, and all who give no name count as one user. With a quorum of 1 a vote applies at once.
         """
         changes = [(entry, False) for entry in _by_key(entries).values()]
         with self._database.transaction(write=True):
@@ -136,7 +136,7 @@ class Lexicon:
     def import_text(
         self, path: FilePath, *, replace: bool = False, user: str | None = None
     ) -> list[Amendment]:
-        """Add the entries of a text file, and with ``replace`` delete all others. A bad line changes nothing."""
+        """Add the entries of a text file, and with ``replace`` delete the rest. A bad line stops all."""
         added = _by_key(read_entries(read_lines(path), str(path)))
         with self._database.transaction(write=True):
             self._refresh()

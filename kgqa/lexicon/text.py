@@ -22,8 +22,9 @@ from kgqa.sparql import Path, Step, Term
 from kgqa.sparql.prefixes import ALIASES, PREFIXES
 
 VERSION = 1
-HEADER = f"# A kgqa lexicon. One entry a line, such as: relation boss = <http://example.org/boss>\nversion {VERSION}\n"
+HEADER = f"# A kgqa lexicon. Add lines like: relation boss = <http://example.org/boss>\nversion {VERSION}\n"
 
+QUOTES = ('"', "“")
 _NUMBER = r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?(?!\S)"
 
 
@@ -99,7 +100,9 @@ class _Line:
         return entry
 
     def _entry(self, kind: type[Entry]) -> Entry:
-        left = self._string() if self._rest[:1] in '"“' else self._expect(r"[^=]+", "a phrase")[0].strip()
+        left = (
+            self._string() if self._rest.startswith(QUOTES) else self._expect(r"[^=]+", "a phrase")[0].strip()
+        )
         self._expect("=", "'='")
         readers = {Name: self._term, Relation: self._path, Weight: self._number}
         values: list[Any] = [left, readers.get(kind, self._string)()]
@@ -120,7 +123,7 @@ class _Line:
     def _term(self) -> Term:
         if match := self._take(r"-?\d+(\.\d+)?(?!\S)"):
             return Literal(match[0], datatype=XSD.decimal if match[1] else XSD.integer, normalize=False)
-        if not self._rest.startswith(('"', "“")):
+        if not self._rest.startswith(QUOTES):
             return self._iri()
         text = self._string()
         if match := self._take(r"@([A-Za-z]+(-[A-Za-z0-9]+)*)"):

@@ -1,0 +1,90 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from rdflib import Literal, Namespace
+
+from kgqa import InputError
+from kgqa.lexicon import Lexicon, Name, Relation, Rule, Structure, Template, Weight
+from kgqa.sparql import Step
+
+EX = Namespace("http://example.org/")
+
+texts = st.text(st.characters(exclude_categories=["Cs"], min_codepoint=1) | st.sampled_from('"\\#=\n“'))
+phrases = texts.filter(str.strip)
+iris = st.text("aé/#%(),.", max_size=5).map(EX.term)
+weights = st.floats(-1, 1)
+literals = st.builds(Literal, texts, lang=st.sampled_from([None, "en-GB"])) | st.builds(
+    Literal, texts, datatype=iris
+)
+entries = st.one_of(
+    st.builds(Name, phrases, iris | literals | st.integers().map(Literal), weights),
+    st.builds(Relation, phrases, st.lists(st.builds(Step, iris, st.booleans()), min_size=1), weights),
+    st.builds(Structure, phrases, phrases, weights),
+    st.builds(Template, phrases, phrases, st.integers(0, 99), st.dictionaries(texts, st.lists(texts))),
+    st.builds(Rule, phrases, phrases, weights, phrases),
+    st.builds(Weight, phrases, st.floats(allow_nan=False, allow_infinity=False)),
+)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("text") / "lexicon.txt"
+
+
+@given(st.lists(entries, max_size=8, unique_by=lambda entry: entry.key))
+def test_any_entries_survive_export_and_import(path, entries):
+    with Lexicon() as first, Lexicon() as second:
+        first.add(entries)
+        first.export_text(path)
+        second.import_text(path)
+        assert set(second.snapshot()) == set(entries)
+        assert second.to_text() == first.to_text()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "relation Line Manager = http://example.org/boss",
+        "@prefix : <http://example.org/> .\r\n\r\n  RELATION\t“line manager”=:boss  Weight 1,0 # Ours.",
+    ],
+)
+def test_people_may_type_loosely(path, text):
+    path.write_bytes(text.encode("utf-16"))
+    with Lexicon() as lexicon:
+        lexicon.import_text(path)
+        assert list(lexicon.snapshot()) == [Relation("line manager", (Step(EX.boss),))]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("boss = dbo:boss", "Expected one of name, relation"),
+        ("relation", "Expected a phrase"),
+        ("relation boss = ex:boss", "The prefix ex: is unknown"),
+        ("relation boss = <boss>", "absolute IRI"),
+        ("relation boss = dbo:boss 0.5", "Expected the end of the line, but found '0.5'"),
+        ("relation boss = dbo:boss weight 2", "between -1 and 1"),
+        ('name "big apple = dbr:NYC', "check its quotes"),
+        ("version 2", "newer format"),
+    ],
+)
+def test_a_bad_line_is_named_and_nothing_is_imported(path, line, message):
+    path.write_text(f"weight hops = 1\n{line}\n")
+    with Lexicon() as lexicon:
+        with pytest.raises(InputError, match=f"line 2: .*{message}"):
+            lexicon.import_text(path)
+        assert lexicon.amendments() == []
+
+
+def test_an_import_records_only_changes_and_can_replace(path):
+    path.write_text("weight kept = 1\nweight changed = 2\n")
+    with Lexicon() as lexicon:
+        lexicon.add(Weight(feature, 1) for feature in ("kept", "changed", "dropped"))
+        assert [made.entry for made in lexicon.import_text(path)] == [Weight("changed", 2)]
+        assert [made.deletes for made in lexicon.import_text(path, replace=True)] == [True]
+        assert lexicon.snapshot().weights == {"kept": 1, "changed": 2}
+
+
+def test_an_export_cannot_overwrite_the_lexicon(tmp_path):
+    with Lexicon(tmp_path / "a.db") as lexicon, pytest.raises(InputError, match="the lexicon itself"):
+        lexicon.export_text(tmp_path / "a.db")
