@@ -39,6 +39,8 @@ def store_of(item):
 @pytest.fixture(scope="session")
 def virtuoso_engine(pytestconfig):
     """A container where an engine answers and has the image, and native otherwise."""
+    if required := os.environ.get("KGQA_TEST_ENGINE"):
+        return required
     if (os.environ.get("DOCKER_HOST") or DOCKER_SOCKET.exists()) and engine_answers() and has_image(IMAGE):
         return "docker"
     if is_installed():

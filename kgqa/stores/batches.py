@@ -7,18 +7,20 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, RdfFormat, parse
+from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat, parse
 
+from kgqa.endpoint.rdf_files import load_file
 from kgqa.errors import InputError
 from kgqa.files import MAX_TEXT, FilePath, read_lines
 from kgqa.jobs import chunked, progress_bar
 
 BATCH_SIZE = 200_000
 COMPRESSED = (".gz", ".bz2", ".xz")
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def write_batches(paths: Iterable[FilePath], graph: str, folder: Path, label: st
         for quads in chunked((quad for path in _files(paths) for quad in _quads(path)), BATCH_SIZE):
             ground = []
             for quad in quads:
-                line = f"{quad} {default} .\n" if isinstance(quad.graph_name, DefaultGraph) else f"{quad} .\n"
+                line = _line(quad, default)
                 if "_:" in line and any(isinstance(term, BlankNode) for term in quad):
                     blank.write(line.encode())
                     blank_size += 1
@@ -52,6 +54,20 @@ def write_batches(paths: Iterable[FilePath], graph: str, folder: Path, label: st
             batches[-1].path.write_bytes(gzip.compress("".join(ground).encode(), 1))
             bar.update(len(quads))
     return [batch for batch in (*batches, Batch(blank_path, blank_size)) if batch.size]
+
+
+def _line(quad: Quad, default: NamedNode) -> str:
+    graph = default if isinstance(quad.graph_name, DefaultGraph) else quad.graph_name
+    return f"{_term(quad.subject)} {_term(quad.predicate)} {_term(quad.object)} {_term(graph)} .\n"
+
+
+def _term(term: object) -> str:
+    """A term in N-Quads. The lenient parser lets through characters that would end an IRI."""
+    if isinstance(term, NamedNode):
+        return f"<{_NOT_IN_IRI.sub(lambda match: quote(match[0]), term.value)}>"
+    if isinstance(term, Literal) and not term.language and _NOT_IN_IRI.search(term.datatype.value):
+        return f"{Literal(term.value)}^^{_term(term.datatype)}"
+    return str(term)
 
 
 def _files(paths: Iterable[FilePath]) -> Iterator[Path]:
@@ -75,13 +91,15 @@ def _quads(path: Path) -> Iterator[Quad]:
     syntax = _syntax(path)
     if syntax is None:
         raise InputError(
-            f"Cannot tell the RDF syntax of {path}. Name it .ttl, .nt, .nq, .trig, .n3, .rdf, .owl or .jsonld."
+            f"Cannot tell the RDF syntax of {path}. Name it .ttl, .nt, .nq, .trig, .rdf or .jsonld."
         )
-    lines = read_lines(path, max_line=MAX_TEXT)
-    first = re.sub(r"^<\?xml .*?\?>", "", next(lines, ""))  # The encoding that it declares is undone.
-    stream = io.BufferedReader(_Utf8(chain([first], lines)))
+    if syntax in (RdfFormat.RDF_XML, RdfFormat.JSON_LD):
+        # Entities and nesting can crash the parser, so these two are checked and read whole.
+        yield from load_file(path).quads_for_pattern(None, None, None, DefaultGraph())
+        return
+    stream = io.BufferedReader(_Utf8(read_lines(path, max_line=MAX_TEXT)))
     try:
-        # Published dumps are full of slightly invalid IRIs, which the stores accept.
+        # Published dumps are full of slightly invalid IRIs, which should not stop a load.
         yield from parse(
             stream, syntax, base_iri=path.resolve().as_uri(), rename_blank_nodes=True, lenient=True
         )

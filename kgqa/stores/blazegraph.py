@@ -40,7 +40,7 @@ class DockerBlazegraph:
         return self._container.running()
 
     def start(self, timeout: float) -> None:
-        self._container.start(PORT, {"JAVA_OPTIONS": f"-Xmx{self._memory}m"})
+        self._container.start(PORT, {"JAVA_TOOL_OPTIONS": f"-Xmx{self._memory}m"})
         self._container.wait_until(lambda: answers_queries(f"{self._root}/sparql"), timeout)
         if not answers_queries(self.url):
             _post(f"{self._root}/namespace", NAMESPACE_PROPERTIES.encode(), "text/plain")

@@ -172,8 +172,8 @@ def _check_unchanged(settings: Settings, **wanted: object) -> None:
     for option, value in wanted.items():
         if value and value not in ("auto", actual[option]):
             raise InputError(
-                f"The store {settings.folder.name!r} exists, and its {option} is {actual[option]}, not {value}. "
-                "Remove it or choose another name."
+                f"The store {settings.folder.name!r} exists, and its {option} is {actual[option]}, "
+                f"not {value}. Remove it or choose another name."
             )
 
 
@@ -213,7 +213,7 @@ def _new_settings(
         port=_claim(port) if port else free_port(usual_port if port is None else 0),
         sql_port=free_port(),
         memory=memory or DEFAULT_MEMORY,
-        password="k" + secrets.token_hex(16),
+        password=secrets.token_hex(10),
     )
 
 

@@ -1,6 +1,8 @@
 """A real Virtuoso, native or in Docker."""
 
 import gzip
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +12,7 @@ import requests
 
 from kgqa import EndpointError, InputError, stores
 from kgqa.stores import batches
+from kgqa.stores.server import wait_until
 
 FILMS = """\
 @prefix : <http://example.org/> .
@@ -100,3 +103,18 @@ def test_separate_processes_start_load_and_stop_a_store(virtuoso_engine, films, 
     finally:
         store.stop(remove=True)
     assert stores.list_stores() == []
+
+
+def test_a_native_store_comes_back_after_a_crash(virtuoso_engine, films, tmp_path):
+    if virtuoso_engine != "native":
+        pytest.skip("Docker keeps track of a container's process")
+    store = stores.start(engine="native", port=0, memory=64, home=tmp_path)
+    try:
+        store.load(films)
+        lock_file = tmp_path / "default" / "virtuoso.lck"
+        os.kill(int(lock_file.read_text().partition("=")[2]), signal.SIGKILL)
+        wait_until(lambda: not store.running, 60, "Virtuoso did not die")
+        store = stores.start(home=tmp_path)
+        assert len(column(store, "SELECT ?x FROM <urn:kgqa:graph> { ?s ?p ?x }")) == 4
+    finally:
+        store.stop(remove=True)
