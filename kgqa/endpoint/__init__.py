@@ -2,7 +2,7 @@
 
 from kgqa.endpoint.base import Endpoint
 from kgqa.endpoint.context import Completeness, remaining_time, time_limit, watch_completeness
-from kgqa.endpoint.dialect import Dialect, Reply
+from kgqa.endpoint.dialects import Dialect, Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
 from kgqa.endpoint.opening import Source, open_endpoint
 from kgqa.endpoint.presets import Preset

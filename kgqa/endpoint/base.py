@@ -5,17 +5,19 @@ from __future__ import annotations
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import TypeVar
 
 from cachetools import TTLCache
 from rdflib import Variable
 
-from kgqa.endpoint.context import map_concurrently, report_incomplete
-from kgqa.endpoint.dialect import Dialect
+from kgqa.endpoint.context import map_concurrently, remaining_time, report_incomplete, time_limit
+from kgqa.endpoint.dialects import Dialect
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.table import Table
-from kgqa.sparql import Ask, Group, Query, Select
+from kgqa.errors import EndpointError
+from kgqa.sparql import Ask, Group, Query, Select, Triple
 
 Self = TypeVar("Self", bound="Endpoint")
 
@@ -27,13 +29,20 @@ _BYTES_PER_TERM = 120
 class Endpoint(ABC):
     """Something that answers queries. All of its methods are thread-safe."""
 
-    def __init__(self, name: str, preset: Preset) -> None:
+    def __init__(self, name: str, preset: Preset, timeout: float) -> None:
         self.name = name
         self.preset = preset
+        self._timeout = timeout
+        self._is_closed = False
         self._cache: TTLCache[str, tuple[Table, int]] = TTLCache(
             _CACHE_BYTES, _CACHE_SECONDS, getsizeof=lambda entry: entry[1]
         )
         self._cache_lock = threading.Lock()
+
+    @property
+    def members(self) -> tuple[Endpoint, ...]:
+        """The endpoints of a federation; for any other, itself alone."""
+        return (self,)
 
     @property
     @abstractmethod
@@ -59,8 +68,13 @@ class Endpoint(ABC):
     def standalone(self, query: Query) -> str:
         """Standard SPARQL that returns the same rows when it is sent to the store as it is."""
 
-    @abstractmethod
-    def close(self) -> None: ...
+    def source_of(self, triple: Triple) -> tuple[str, ...]:
+        """The names of the members that hold a fact which this endpoint has returned."""
+        return (self.name,)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.clear_cache()
 
     def select_many(self, queries: Iterable[Select]) -> list[Table]:
         """Run queries concurrently, within the host's connection limit."""
@@ -86,6 +100,12 @@ class Endpoint(ABC):
 
     def _select_all(self, query: Select) -> Table:
         return self.select(query)
+
+    def _limited(self) -> AbstractContextManager[None]:
+        """The caller's time limit or, if there is none, the endpoint's own."""
+        if self._is_closed:
+            raise EndpointError(f"The connection to {self.name} is closed.")
+        return time_limit(self._timeout if remaining_time() is None else None)
 
     def _cached(self, key: str, fetch: Callable[[], Table]) -> Table:
         with self._cache_lock:

@@ -13,7 +13,7 @@ from email.utils import parsedate_to_datetime
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_random_exponential
 
 from kgqa.endpoint.context import remaining_time
-from kgqa.endpoint.dialect import Dialect, Reply
+from kgqa.endpoint.dialects import Dialect, Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
 from kgqa.endpoint.results import read_results
 from kgqa.endpoint.table import Table

@@ -40,7 +40,7 @@ current_line: ContextVar[Line] = ContextVar("current_line")
 
 
 class _Connection(HTTPConnection):
-    def getresponse(self) -> Any:  # type: ignore[override]
+    def getresponse(self) -> Any:  
         current_line.get().hold(self.sock)
         return super().getresponse()
 

@@ -5,22 +5,22 @@ from __future__ import annotations
 import threading
 from concurrent.futures import wait
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from rdflib import XSD, BNode, URIRef
+from rdflib import URIRef
 
 from kgqa.endpoint.context import in_background, remaining_time
-from kgqa.endpoint.dialect import Dialect
+from kgqa.endpoint.dialects import Dialect
 from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.presets import Preset
-from kgqa.endpoint.results import truth_table
+from kgqa.endpoint.results import from_oxigraph, truth_table
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
-from kgqa.sparql import Query, Select, Service, Term, in_scope, make_iri, make_literal, walk
+from kgqa.sparql import Query, Select, Service, in_scope, make_iri, walk
 
 _MAX_ROWS = 2_000_000
-_STRING = str(XSD.string)
 
 
 class EmbeddedStore(Store):
@@ -31,6 +31,10 @@ class EmbeddedStore(Store):
         self._data = data
         self._request_count = 0
         self._lock = threading.Lock()
+
+    @property
+    def address(self) -> URIRef:
+        return make_iri(Path(self.name).resolve().as_uri())
 
     @property
     def dialect(self) -> Dialect:
@@ -81,13 +85,3 @@ def _collect(data: pyoxigraph.Store, query: Query, text: str, name: str) -> Tabl
     finally:
         solutions = None  # Only the thread that made it may drop it, and a traceback would carry it off.
     raise QueryRefused(f"Oxigraph could not run a query on {name}: {problem}")
-
-
-def from_oxigraph(term: Any) -> Term | None:
-    kind = type(term)
-    if kind is pyoxigraph.NamedNode:
-        return make_iri(term.value)
-    if kind is pyoxigraph.Literal:
-        datatype = term.datatype.value
-        return make_literal(term.value, term.language, None if datatype == _STRING else datatype)
-    return BNode(term.value) if kind is pyoxigraph.BlankNode else None

@@ -7,23 +7,26 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+import pyoxigraph
 from rdflib import URIRef
 
 from kgqa.endpoint.access import Access, Auth
 from kgqa.endpoint.base import Endpoint
 from kgqa.endpoint.client import Client
-from kgqa.endpoint.dialect import Dialect
+from kgqa.endpoint.dialects import DIALECTS, Dialect
 from kgqa.endpoint.embedded import EmbeddedStore
+from kgqa.endpoint.federation import Federation
 from kgqa.endpoint.presets import PRESETS, Preset
 from kgqa.endpoint.rdf_files import load_file
 from kgqa.endpoint.remote import RemoteStore
+from kgqa.endpoint.store import Store
 from kgqa.endpoint.transport import HttpTransport
-from kgqa.endpoint.virtuoso import Virtuoso
 from kgqa.errors import InputError
 from kgqa.sparql import is_writable, make_iri
 
@@ -32,7 +35,6 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | SPARQLWrapper | Endpoint | Sequence[Source]"
 
-DIALECTS = (Virtuoso(), Dialect())
 
 _URL = re.compile(r"\s*[A-Za-z][A-Za-z0-9+.-]+://")
 _DEFAULT_GRAPH = "default-graph-uri"
@@ -67,16 +69,36 @@ def open_endpoint(
     """
     if isinstance(source, Endpoint):
         return source
-    _check_positive(timeout=timeout, requests_per_second=requests_per_second, max_reply_bytes=max_reply_bytes)
-    _check_positive(max_connections=max_connections)
+    _check_positive(timeout=timeout, max_reply_bytes=max_reply_bytes)
+    limits = {"max_connections": max_connections, "requests_per_second": requests_per_second}
+    _check_positive(**{name: value for name, value in limits.items() if value is not None})
     graphs = _graphs(graph)
+    if isinstance(source, (list, tuple)):
+        open_member = partial(
+            open_endpoint,
+            timeout=timeout,
+            preset=preset,
+            dialect=dialect,
+            auth=auth,
+            headers=headers,
+            proxies=proxies,
+            verify=verify,
+            max_connections=max_connections,
+            requests_per_second=requests_per_second,
+            max_reply_bytes=max_reply_bytes,
+        )
+        if len(source) == 1:
+            return open_member(source[0], graph=graph)
+        _check_members(source, has_secrets=bool(auth or headers))
+        stores = [store for each in source for store in open_member(each).members if isinstance(store, Store)]
+        return Federation(stores, graphs=graphs, timeout=timeout)
     if isinstance(source, str) and source.strip().lower() in PRESETS:
         source = PRESETS[source.strip().lower()].url or source
     if isinstance(source, os.PathLike) or (isinstance(source, str) and not _is_remote(source)):
         path = _path(os.fspath(source))
-        return EmbeddedStore(
-            load_file(path), str(path), preset=_preset(preset), graphs=graphs, timeout=timeout
-        )
+        data = load_file(path)
+        _check_graphs(data, graphs, path)
+        return EmbeddedStore(data, str(path), preset=_preset(preset), graphs=graphs, timeout=timeout)
 
     access = _access(source)
     graphs = graphs or _graphs(
@@ -104,6 +126,25 @@ def open_endpoint(
     return RemoteStore(client, preset=known, graphs=graphs, dialects=_dialects(dialect), timeout=timeout)
 
 
+def _check_members(sources: Sequence[Source], *, has_secrets: bool) -> None:
+    if not sources:
+        raise InputError("The list of sources is empty.")
+    unopened = [each for each in sources if not isinstance(each, (Endpoint, os.PathLike))]
+    servers = [each for each in unopened if not isinstance(each, str) or not os.path.exists(each)]
+    if has_secrets and len(servers) > 1:
+        raise InputError(
+            "auth and headers would be sent to every server in the list. "
+            "Open the member that needs them with kgqa.endpoint.open_endpoint, and list that."
+        )
+
+
+def _check_graphs(data: pyoxigraph.Store, graphs: tuple[URIRef, ...], path: Path) -> None:
+    present = sorted(graph.value for graph in data.named_graphs())
+    for graph in graphs:
+        if str(graph) not in present:
+            raise InputError(f"{path} has no graph {graph}. It has: {', '.join(present[:10]) or 'none'}.")
+
+
 def _is_remote(source: str) -> bool:
     return _URL.match(source) is not None and not source.startswith("file://")
 
@@ -128,7 +169,7 @@ def _access(source: object) -> Access:
     if isinstance(source, SPARQLWrapper):
         return Access.from_wrapper(source)
     raise InputError(
-        f"A source is a URL, a preset, a SPARQLWrapper, a file or a list of these, not {type(source).__name__}."
+        f"A source is a URL, a preset, a SPARQLWrapper, a file or a list, not {type(source).__name__}."
     )
 
 
@@ -163,7 +204,7 @@ def _dialects(dialect: str | Dialect | None) -> Sequence[Dialect]:
     return found
 
 
-def _check_positive(**options: float | None) -> None:
+def _check_positive(**options: float) -> None:
     for name, value in options.items():
-        if value is not None and not (isinstance(value, (int, float)) and 0 < value < math.inf):
+        if not (isinstance(value, (int, float)) and 0 < value < math.inf):
             raise InputError(f"{name} must be a positive number, not {value!r}.")

@@ -7,16 +7,18 @@ from dataclasses import replace
 from functools import partial
 
 from rdflib import Literal, URIRef, Variable
+from requests.utils import requote_uri
 
 from kgqa.endpoint.client import Client, Result
-from kgqa.endpoint.context import report_incomplete, time_limit
-from kgqa.endpoint.dialect import Dialect, searchable
+from kgqa.endpoint.context import report_incomplete
+from kgqa.endpoint.dialects import Dialect
+from kgqa.endpoint.dialects.search import searchable
 from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
 from kgqa.errors import EndpointError
-from kgqa.sparql import Ask, Bind, Filter, Order, Query, Select, Triple, call, in_scope, render
+from kgqa.sparql import Ask, Bind, Filter, Order, Query, Select, Triple, call, in_scope, make_iri, render
 
 _TRIES_FOR_A_WHOLE_RESULT = 4
 #: `select` pages up to here by itself, so that a store with a lower limit behaves like the usual one.
@@ -44,10 +46,14 @@ class RemoteStore(Store):
         self._most_rows_seen = 0
 
     @property
+    def address(self) -> URIRef:
+        return make_iri(requote_uri(self.name))
+
+    @property
     def dialect(self) -> Dialect:
         # Racing threads may each probe. A lock would make them wait on one another's deadlines.
         if self._dialect is None:
-            with time_limit(self._own_limit()):
+            with self._limited():
                 self._dialect = self._detect_dialect()
         return self._dialect
 
@@ -83,7 +89,7 @@ class RemoteStore(Store):
         thing, predicate, text = Variable("thing"), Variable("predicate"), Variable("text")
         if self.dialect.text_match(text, [["word"]]) is None:
             return False
-        if self.preset.url is not None and not self.preset.allows_scans and self.name == self.preset.url:
+        if self.name == self.preset.url:  # A public service whose search is documented.
             return True
         is_text = Filter(
             call("&&", call("isLiteral", text), call("REGEX", call("STR", text), Literal("[a-z]{3}")))
@@ -107,7 +113,7 @@ class RemoteStore(Store):
         return table
 
     def _select_all(self, query: Select) -> Table:
-        with time_limit(self._own_limit()):
+        with self._limited():
             key = "all " + render(query)
             return self._cached(key, partial(self._fetch_rows, query, self._text(query), query.limit or 0))
 
@@ -131,26 +137,33 @@ class RemoteStore(Store):
         return self._page(query, table, max_rows)
 
     def _page(self, query: Select, first: Table, max_rows: int) -> Table:
-        """Start again in a total order, without which pages may overlap."""
-        columns = query.variables or in_scope(query.where)
-        ordered = replace(query, order_by=(*query.order_by, *map(Order, columns)))
-        table = Table(first.columns, [])
-        while len(table) != query.limit:
-            if len(table) >= max_rows:
-                return self._incomplete(table, f"cut a result at {len(table):,} rows")
-            wanted = min(_USUAL_ROW_LIMIT, (query.limit or max_rows) - len(table))
-            page = replace(ordered, limit=wanted, offset=query.offset + len(table))
+        """Pages may overlap unless they are in a total order. Sorting is slow, so it is the second resort."""
+        table = self._read_on(query, first, len(first), max_rows)
+        if len(set(table.rows)) < len(table):
+            keys = {key.expression for key in query.order_by}
+            others = (Order(each) for each in query.variables or in_scope(query.where) if each not in keys)
+            ordered = replace(query, order_by=(*query.order_by, *others))
+            table = self._read_on(ordered, Table(first.columns, []), len(first), max_rows)
+        if table.complete:
+            return table
+        table = max(first, table, key=len)
+        return self._incomplete(table, f"cut a result at {len(table):,} rows")
+
+    def _read_on(self, query: Select, start: Table, page_size: int, max_rows: int) -> Table:
+        rows = list(start.rows)
+        while len(rows) < min(query.limit or max_rows, max_rows):
+            wanted = min(_USUAL_ROW_LIMIT, (query.limit or max_rows) - len(rows))
             try:
-                result = self._request(self._text(page))
+                result = self._request(self._text(replace(query, limit=wanted, offset=query.offset + len(rows))))
             except QueryRefused:
-                return self._incomplete(max(first, table, key=len), "cut a result and refused to page it")
+                break
             is_cut = self.dialect.hit_row_limit(result.reply)
             if self.dialect.is_partial(result.reply) or (is_cut and not result.table.rows):
-                return self._incomplete(max(first, table, key=len), "sent part of a result")
-            table.rows.extend(self._in_order(query, result.table).rows)
-            if not is_cut and len(result.table) < min(wanted, max(1, len(first))):
                 break
-        return table
+            rows += self._in_order(query, result.table).rows
+            if not is_cut and len(result.table) < min(wanted, max(1, page_size)):
+                return Table(start.columns, rows)
+        return Table(start.columns, rows, complete=len(rows) == query.limit)
 
     def _is_cut(self, query: Select, result: Result) -> bool:
         count = len(result.table)
@@ -158,7 +171,7 @@ class RemoteStore(Store):
         self._most_rows_seen = max(count, self._most_rows_seen)
         if count == query.limit:
             return False
-        if self.dialect.hit_row_limit(result.reply) or count == self._row_limit:
+        if self.dialect.hit_row_limit(result.reply) or (is_record and count == self._row_limit):
             return True
         # A silent limit shows only in that no reply is ever longer. People choose small or round limits.
         if not (is_record and count > 1 and (count < 100 or count % 50 == 0 or count.bit_count() == 1)):
@@ -172,16 +185,20 @@ class RemoteStore(Store):
         """A store that gave up early may have been busy, so it is asked again while there is time."""
         result = self._client.query(text, self.dialect)
         for _ in range(_TRIES_FOR_A_WHOLE_RESULT - 1):
-            if not self.dialect.is_partial(result.reply):
+            count = len(result.table)
+            is_new_limit = self.dialect.hit_row_limit(result.reply) and count not in (
+                self._row_limit,
+                _USUAL_ROW_LIMIT,
+            )
+            if not (is_new_limit or self.dialect.is_partial(result.reply)):
                 break
             try:
                 result = self._client.query(text, self.dialect)
             except EndpointError:
                 break
+            if is_new_limit and len(result.table) == count:
+                self._row_limit = count
         return result
-
-    def _text(self, query: Select) -> str:
-        return self.dialect.write(self._prepare(query))
 
     def _in_order(self, query: Select, table: Table) -> Table:
         """The table with the query's columns, whatever order the store put them in."""

@@ -8,20 +8,20 @@ from dataclasses import replace
 from rdflib import URIRef
 
 from kgqa.endpoint.base import Endpoint
-from kgqa.endpoint.context import remaining_time, time_limit
-from kgqa.endpoint.dialect import AnyQuery
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.table import Table
-from kgqa.errors import EndpointError
 from kgqa.sparql import Ask, Query, Select, render
 
 
 class Store(Endpoint):
     def __init__(self, name: str, preset: Preset, graphs: tuple[URIRef, ...], timeout: float) -> None:
-        super().__init__(name, preset)
+        super().__init__(name, preset, timeout)
         self.graphs = graphs
-        self._timeout = timeout
-        self._is_closed = False
+
+    @property
+    @abstractmethod
+    def address(self) -> URIRef:
+        """The store's name in SERVICE."""
 
     def select(self, query: Select) -> Table:
         return self._run(query)
@@ -30,25 +30,24 @@ class Store(Endpoint):
         return bool(self._run(query).rows)
 
     def standalone(self, query: Query) -> str:
-        return render(self._prepare(query) if isinstance(query, Ask) else self._prepare(query))
+        return render(self._prepare(query))
 
-    def close(self) -> None:
-        self._is_closed = True
-        self.clear_cache()
+    def ping(self) -> None:
+        """Raise `EndpointError` unless the store answers now."""
+        with self._limited():
+            self._fetch(Ask(()), render(Ask(())))
 
     @abstractmethod
     def _fetch(self, query: Query, text: str) -> Table:
         """Run a query, which reads `text` in the store's dialect. There is always a time limit."""
 
-    def _prepare(self, query: AnyQuery) -> AnyQuery:
+    def _prepare(self, query: Query) -> Query:
         return self.dialect.adapt(replace(query, graphs=query.graphs or self.graphs))
 
-    def _run(self, query: AnyQuery) -> Table:
-        if self._is_closed:
-            raise EndpointError(f"The connection to {self.name} is closed.")
-        with time_limit(self._own_limit()):
-            text = self.dialect.write(self._prepare(query))
-            return self._cached(text, lambda: self._fetch(query, text))
+    def _text(self, query: Query) -> str:
+        return self.dialect.write(self._prepare(query))
 
-    def _own_limit(self) -> float | None:
-        return self._timeout if remaining_time() is None else None
+    def _run(self, query: Query) -> Table:
+        with self._limited():
+            text = self._text(query)
+            return self._cached(text, lambda: self._fetch(query, text))

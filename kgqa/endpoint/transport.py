@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from functools import partial
+from typing import Any
 from urllib.parse import urlencode, urljoin, urlsplit
 
 import requests
@@ -17,7 +18,7 @@ from requests.utils import get_environ_proxies
 from kgqa.endpoint.access import Access
 from kgqa.endpoint.connections import CuttableAdapter, Line, current_line, limits_for
 from kgqa.endpoint.context import in_background
-from kgqa.endpoint.dialect import Reply
+from kgqa.endpoint.dialects import Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
 from kgqa.endpoint.presets import Preset
 from kgqa.errors import EndpointError
@@ -135,10 +136,12 @@ class HttpTransport:
             auth=self._auth if trusted else None,
         )
         timeout = min(seconds, _CONNECT_SECONDS), seconds + 0.5
-        options = {"stream": True, "timeout": timeout, "verify": self._verify, "proxies": self._proxies}
+        options: dict[str, Any] = {"stream": True, "timeout": timeout, "verify": self._verify, "proxies": self._proxies}
         response = self._adapter.send(request, **options)
-        # Digest authentication answers the server's challenge in a hook.
-        with requests.hooks.dispatch_hook("response", request.hooks, response, **options) as response:
+        for hook in request.hooks["response"]:  # Digest authentication answers the server's challenge here.
+            answered = hook(response, **options)
+            response = response if answered is None else answered
+        with response:
             return Reply(response.status_code, response.headers, self._read(response))
 
     def _read(self, response: requests.Response) -> bytes:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -13,11 +12,9 @@ from rdflib import Variable
 from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.table import Table
 from kgqa.errors import EndpointError
-from kgqa.sparql import Ask, Group, Select, render
+from kgqa.sparql import Ask, Group, Select, Term, render, values
 
-AnyQuery = TypeVar("AnyQuery", Select, Ask)
-
-_MAX_WORD_LENGTH = 60
+AnyQuery = TypeVar("AnyQuery", bound=Select | Ask)
 
 
 @dataclass(frozen=True)
@@ -41,6 +38,9 @@ class Dialect:
     timeout_sign: re.Pattern[str] = re.compile(r"query timed out|TimeoutException", re.IGNORECASE)
     #: Matches the body of a server error that the query itself caused, so that no retry mends it.
     refusal_sign: re.Pattern[str] | None = None
+
+    #: Whether ``"x"`` and ``"x"^^xsd:string`` fail to match, as they did before RDF 1.1.
+    has_two_kinds_of_string = False
 
     def recognises(self, reply: Reply) -> bool:
         """Whether this reply to a trivial SELECT came from such a store."""
@@ -81,6 +81,10 @@ class Dialect:
         """Restore values that the store is known to garble in its replies."""
         return table
 
+    def look_up(self, variable: Variable, terms: Sequence[Term], patterns: Group) -> Group:
+        """The patterns with `variable`, which one of their triples has, bound to each of the terms."""
+        return (values(variable, terms), *patterns)
+
     def text_match(self, variable: Variable, alternatives: Sequence[Sequence[str]]) -> Group | None:
         """Patterns that hold when the literal `variable` has all the words of one of the alternatives.
 
@@ -92,27 +96,3 @@ class Dialect:
 
     def __repr__(self) -> str:
         return f"<Dialect {self.name}>"
-
-
-def searchable(alternatives: Sequence[Sequence[str]], *, joiners: str = "") -> list[tuple[str, ...]]:
-    """The alternatives, with words cut down to letters, digits, inner `joiners` and a final ``*``.
-
-    >>> searchable([["O'Brien", "jr*"], ['"']])
-    [('O', 'Brien', 'jr*')]
-    """
-    cleaned = (
-        tuple(dict.fromkeys(token for word in words for token in _tokens(word, joiners)))
-        for words in alternatives
-    )
-    return [tokens for tokens in dict.fromkeys(cleaned) if tokens]
-
-
-def _tokens(word: str, joiners: str) -> list[str]:
-    kept = "".join(
-        char if char.isalpha() or char.isdecimal() or char in joiners else " "
-        for char in unicodedata.normalize("NFC", word)
-    )
-    tokens = [token for part in kept.split() if 0 < len(token := part.strip(joiners)) <= _MAX_WORD_LENGTH]
-    if tokens and word.endswith("*"):
-        tokens[-1] += "*"
-    return tokens

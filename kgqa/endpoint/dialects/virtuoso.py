@@ -1,0 +1,153 @@
+"""OpenLink Virtuoso, which also serves DBpedia."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from rdflib import XSD, Literal, URIRef, Variable
+
+from kgqa.endpoint.dialects.base import AnyQuery, Dialect, Reply
+from kgqa.endpoint.dialects.search import NOTHING, searchable
+from kgqa.endpoint.errors import QueryRefused
+from kgqa.endpoint.table import Row, Table
+from kgqa.sparql import (
+    Aggregate,
+    Ask,
+    Bind,
+    Call,
+    Filter,
+    Group,
+    Select,
+    Term,
+    Triple,
+    call,
+    make_literal,
+    render,
+    rewrite,
+)
+
+SYSTEM_GRAPHS = (
+    URIRef("http://www.openlinksw.com/schemas/virtrdf#"),
+    URIRef("http://www.w3.org/ns/ldp#"),
+    URIRef("http://www.w3.org/2002/07/owl#"),
+    URIRef("http://localuriqaserver/sparql"),
+    URIRef("http://localhost:8890/sparql"),
+    URIRef("http://localhost:8890/DAV/"),
+    URIRef("urn:activitystreams-owl:map"),
+    URIRef("urn:core:services:sparql"),
+)
+
+_CONTAINS = URIRef("bif:contains")
+_ONE = Literal("1.0", datatype=XSD.decimal)
+_MAX_SORTED_ROWS = 10_000
+_SHORTEST_PREFIX = 4
+_MAX_MENDED_ROWS = 1_000
+_TEXT = "kgqa_text"
+_BOOLEAN, _FLOATS = XSD.boolean, (XSD.double, XSD.float)
+_ROUNDED = re.compile(r".*e\+.*|-?0*\.?0*(\d\.?){6}(e.*)?")
+# The index knows the letters of an early Unicode. A word with none of them is an error.
+_INDEXED = re.compile(
+    r"[0-9A-Za-z\u00c0-\u021f\u0386-\u03ce\u0400-\u0481\u0531-\u0587\u05d0-\u05ea\u0621-\u063a\u0641-\u064a"
+    r"\u0905-\u0939\u0e01-\u0e30\u10d0-\u10f6\u1e00-\u1ef9\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5\uac00-\ud7a3]"
+)
+
+
+class Virtuoso(Dialect):
+    name = "virtuoso"
+    timeout_sign = re.compile(r"Virtuoso S1T|Error SR171|estimated execution time")
+    # States 40001 (deadlock) and 08... (connection) can pass; the others are about the query.
+    refusal_sign = re.compile(r"Virtuoso (?!40001|08)\w{5} Error")
+
+    has_two_kinds_of_string = True
+
+    def recognises(self, reply: Reply) -> bool:
+        # A reverse proxy may replace the header, but it leaves these members of the JSON alone.
+        return "Virtuoso" in reply.headers.get("Server", "") or b'"distinct": false, "ordered"' in reply.body
+
+    def adapt(self, query: AnyQuery) -> AnyQuery:
+        return rewrite(query, _avoid_faults)
+
+    def write(self, query: Select | Ask) -> str:
+        return render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
+
+    def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
+        return {"timeout": str(max(1000, int(seconds * 1000)))}  # Anything lower is ignored.
+
+    def is_partial(self, reply: Reply) -> bool:
+        return reply.status == 206 or reply.headers.get("X-SQL-State") == "S1TAT"
+
+    def hit_row_limit(self, reply: Reply) -> bool:
+        return "X-SPARQL-MaxRows" in reply.headers
+
+    def mend(self, query: Select, table: Table, select: Callable[[Select], Table]) -> Table:
+        """Booleans come as 0 and 1, and doubles with six digits unless they are asked for as text."""
+        typed = {(at, term) for row in table for at, term in enumerate(row) if _is_garbled(term)}
+        if not typed:
+            return table
+        rounded = sorted({at for at, term in typed if term.datatype != _BOOLEAN})
+        if rounded and query.columns and len(table) <= _MAX_MENDED_ROWS and _TEXT not in table.columns[-1]:
+            table = _with_all_digits(query, table, rounded, select)
+        return replace(table, rows=[tuple(map(_spelt_out, row)) for row in table])
+
+    def look_up(self, variable: Variable, terms: Sequence[Term], patterns: Group) -> Group:
+        if len(terms) > 1 and all(type(term) is URIRef for term in terms):  # VALUES is much slower.
+            return (*patterns, Filter(call("IN", variable, *terms)))
+        return super().look_up(variable, terms, patterns)
+
+    def text_match(self, variable: Variable, alternatives: Sequence[Sequence[str]]) -> Group | None:
+        # The index keeps "U.S" and "3.14" as single words.
+        indexed = (filter(_INDEXED.search, words) for words in searchable(alternatives, joiners="."))
+        phrases = [phrase for words in indexed if (phrase := " AND ".join(map(_quoted, words)))]
+        if not phrases:
+            return (NOTHING,)
+        return (Triple(variable, _CONTAINS, Literal(" OR ".join(f"({phrase})" for phrase in phrases))),)
+
+
+def _is_garbled(term: object) -> bool:
+    if type(term) is not Literal or term.datatype is None:
+        return False
+    return term.datatype == _BOOLEAN or (term.datatype in _FLOATS and _ROUNDED.fullmatch(term) is not None)
+
+
+def _spelt_out(term: object) -> object:
+    if type(term) is Literal and isinstance(term.value, bool):
+        return make_literal(str(term.value).lower(), None, str(_BOOLEAN))
+    return term
+
+
+def _with_all_digits(
+    query: Select, table: Table, rounded: list[int], select: Callable[[Select], Table]
+) -> Table:
+    sources = [column.expression if isinstance(column, Bind) else column for column in query.columns]
+    texts = (Bind(call("STR", sources[at]), Variable(f"{_TEXT}{at}")) for at in rounded)
+    try:
+        wider = select(replace(query, columns=(*query.columns, *texts)))
+    except QueryRefused:
+        return table
+
+    def mended(row: Row) -> Row:
+        cells = list(row[: len(sources)])
+        for at, text in zip(rounded, row[len(sources) :], strict=True):
+            if text is not None and getattr(cells[at], "datatype", None) in _FLOATS:
+                cells[at] = make_literal(str(text), None, str(cells[at].datatype))
+        return tuple(cells)
+
+    return Table(table.columns, list(map(mended, wider))) if wider.complete else table
+
+
+def _quoted(word: str) -> str:
+    return f'"{word if len(word) > _SHORTEST_PREFIX else word.rstrip("*")}"'
+
+
+def _avoid_faults(node: object) -> object:
+    match node:
+        case Aggregate("AVG", argument) if argument is not None:  # The mean of integers would be rounded.
+            return replace(node, argument=call("*", argument, _ONE))
+        case Call("/", (dividend, *divisors)):
+            return call("/", call("*", dividend, _ONE), *divisors)
+        case Select(order_by=(_, *_), limit=int(limit)) if limit + node.offset > _MAX_SORTED_ROWS:
+            inner = replace(node, limit=None, offset=0, graphs=())
+            return Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
+    return node

@@ -1,0 +1,5 @@
+"""Several endpoints queried as one graph."""
+
+from kgqa.endpoint.federation.endpoint import Federation
+
+__all__ = ["Federation"]
