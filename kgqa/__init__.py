@@ -17,6 +17,7 @@ __all__ = [
     "InputError",
     "KgqaError",
     "KnowledgeGraph",
+    "Subgraph",
     "connect",
     "demo",
     "evaluate",
@@ -28,6 +29,7 @@ _HOMES = {
     "Answer": "kgqa.answer",
     "Evaluation": "kgqa.evaluation",
     "KnowledgeGraph": "kgqa.graph",
+    "Subgraph": "kgqa.retrieval",
     "connect": "kgqa.graph",
     "demo": "kgqa.graph",
     "evaluate": "kgqa.evaluation",
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from kgqa.answer import Answer
     from kgqa.evaluation import Evaluation, evaluate
     from kgqa.graph import KnowledgeGraph, connect, demo
+    from kgqa.retrieval import Subgraph
 else:
 
     def __getattr__(name):

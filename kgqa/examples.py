@@ -10,11 +10,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from kgqa.errors import InputError
-from kgqa.files import FilePath, read_json_lines, read_lines, read_table, read_text
+from kgqa.files import MAX_LINES_ABOVE_HEADER, FilePath, read_json_lines, read_lines, read_table, read_text
 
 Examples: TypeAlias = "FilePath | Iterable[Example | tuple[str, Any] | Mapping[str, Any]]"
 
@@ -26,6 +25,7 @@ _FIELDS = {
 }
 _ANSWER_SEPARATOR = re.compile(r"[|\n]")
 _SPARQL = re.compile(r"(?is)(\s|#[^\n]*\n)*(PREFIX|BASE|SELECT|ASK)\b.*\{.*\}")
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _JSON_START = re.compile(r'\s*(\{|\[\s*([\]{["]|$))')
 
 
@@ -33,7 +33,7 @@ _JSON_START = re.compile(r'\s*(\{|\[\s*([\]{["]|$))')
 class Example:
     """A question with its answers, its SPARQL, or both.
 
-    Answers are rdflib terms, or IRIs, labels and values as strings; yes and no are ``"true"`` and ``"false"``.
+    Answers are terms, or IRIs, labels and values as strings; yes and no are ``"true"`` and ``"false"``.
     `None` means that they are not given, and an empty tuple that the right answer is none at all.
     """
 
@@ -61,10 +61,10 @@ def read_questions(path: FilePath) -> list[str]:
     lines = [line.strip() for line in read_lines(path) if line.strip()]
     if not lines:
         raise InputError(f"{path} has no questions.")
-    is_table = {".csv", ".tsv"} & set(Path(os.fspath(path).lower()).suffixes)
-    if _JSON_START.match(lines[0]) or is_table or any(map(_is_header, lines[:5])):
+    if _JSON_START.match(lines[0]) or any(map(_is_header, lines[:MAX_LINES_ABOVE_HEADER])):
         return [example.question for example in _examples(path)]
-    return lines
+    # A spreadsheet's lone column has no header, and quotes round the cells that hold a comma.
+    return [quoted[1].replace('""', '"') if (quoted := _QUOTED.fullmatch(line)) else line for line in lines]
 
 
 def _is_header(line: str) -> bool:

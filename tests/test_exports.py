@@ -12,6 +12,7 @@ EXPORTS = [
     "InputError",
     "KgqaError",
     "KnowledgeGraph",
+    "Subgraph",
     "connect",
     "demo",
     "evaluate",

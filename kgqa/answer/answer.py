@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from rdflib import Literal
 
-from kgqa.answer.cells import cell_json, cell_text, cell_value
+from kgqa.answer.cells import cell_json, cell_text, cell_value, with_booleans
 from kgqa.answer.description import describe, tell_apart
 from kgqa.answer.explanation import explain
+from kgqa.answer.notebook import answer_html
+from kgqa.answer.picture import draw_query
 from kgqa.answer.support import Fact, supporting_triples
 from kgqa.connection import Connection
 from kgqa.endpoint import Row, Table, time_limit, watch_completeness
@@ -33,7 +35,8 @@ class Answer:
     when it has rows, unless it is a "no".
 
     ``edits`` are the changes that a refinement made. ``scores`` and ``evidence`` have an item for each row of
-    a ranked search. ``error`` is why a question of `KnowledgeGraph.ask_many` failed.
+    a ranked search. ``error`` is why a question of `KnowledgeGraph.ask_many` failed. Each of the other
+    `readings` has the reading that was ranked first in ``picked_over``.
 
     >>> import kgqa
     >>> answer = kgqa.demo().ask("Who directed Blade Runner?")
@@ -61,6 +64,7 @@ class Answer:
         self.scores = list(scores)
         self.evidence = list(evidence)
         self.error = error
+        self.picked_over: Reading | None = None
         self._connection = connection
         self._gaps = list(gaps)
         self._table = table
@@ -122,17 +126,7 @@ class Answer:
     def readings(self) -> list[Answer]:
         """The ranked readings, each an `Answer`. The first is this one."""
         if self._others is None:
-            ranked = self.interpretation.readings
-            self._others = [
-                Answer(
-                    self._connection,
-                    replace(
-                        self.interpretation, readings=(ranked[rank], *ranked[:rank], *ranked[rank + 1 :])
-                    ),
-                    lazy=True,
-                )
-                for rank in range(1, len(ranked))
-            ]
+            self._others = [self._runner_up(rank) for rank in range(1, len(self.interpretation.readings))]
         return [] if self.reading is None else [self, *self._others]
 
     @property
@@ -140,11 +134,18 @@ class Answer:
         """What the query asks for, in plain English that tells namesakes apart."""
         if self.reading is None:
             return ""
-        terms = list({part for part in descendants(self.reading.query) if isinstance(part, Term)})
         with time_limit(self._connection.timeout):
-            names = dict(zip(terms, self.texts(terms), strict=True))
-            names |= tell_apart(self._connection, self.interpretation.readings)
+            names = self._names_in(self.reading) | tell_apart(self._connection, self.interpretation.readings)
             return describe(self.reading, names, self._connection.profile.type_predicate)
+
+    @property
+    def picture(self) -> str:
+        """The query drawn as a graph, in SVG; empty when there is no reading."""
+        if self.reading is None:
+            return ""
+        return draw_query(
+            self.reading.query, self._names_in(self.reading), self._connection.profile.type_predicate
+        )
 
     @property
     def triples(self) -> list[Fact]:
@@ -185,20 +186,20 @@ class Answer:
         cells = [[cell_value(cell, names) for cell in row] for row in self._fetched()]
         return pandas.DataFrame(cells, columns=list(self.columns))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON. A cell is a term as in SPARQL's JSON results, with a ``label``."""
-        rows, texts = ([], []) if self.error else (self.rows, self.text_rows())
+    def to_dict(self, limit: int | None = None) -> dict[str, Any]:
+        """Plain data with at most ``limit`` rows. A cell is as in SPARQL's JSON results, with a ``label``."""
+        rows, texts = ([], []) if self.error else (self.rows[:limit], self.text_rows(limit))
         return {
             "question": self.question,
             "columns": [] if self.error else list(self.columns),
-            "rows": [list(map(cell_json, row, text)) for row, text in zip(rows, texts, strict=True)],
+            "rows": [list(map(_labelled, row, text)) for row, text in zip(rows, texts, strict=True)],
             "values": [None if row[0] is None else str(row[0]) for row in rows if row],
             "labels": [text[0] for text in texts if text],
             "sparql": self.sparql,
             "confidence": self.confidence,
             "complete": self.complete,
             "reason": self.reason,
-            "scores": [float(score) for score in self.scores],
+            "scores": [float(score) for score in self.scores[:limit]],
             "edits": [str(edit) for edit in self.edits],
             "error": None if self.error is None else str(self.error),
         }
@@ -242,6 +243,20 @@ class Answer:
         rows = "row" if count == "1" else "rows"
         return f"<Answer to {self.question!r}: {count} {rows}, confidence {self.confidence:.2f}>"
 
+    def _repr_html_(self) -> str:
+        return answer_html(self)
+
+    def _names_in(self, reading: Reading) -> dict[Term, str]:
+        terms = list({part for part in descendants(reading.query) if isinstance(part, Term)})
+        return dict(zip(terms, self.texts(terms), strict=True))
+
+    def _runner_up(self, rank: int) -> Answer:
+        ranked = self.interpretation.readings
+        chosen = replace(self.interpretation, readings=(ranked[rank], *ranked[:rank], *ranked[rank + 1 :]))
+        other = Answer(self._connection, chosen, lazy=True)
+        other.picked_over = self.reading
+        return other
+
     def _fetched(self) -> Table:
         if self.error is not None and not isinstance(self.error, InputError):
             raise self.error
@@ -257,4 +272,8 @@ class Answer:
             return Table((), [])
         if isinstance(self.reading.query, Ask):
             return Table(_YES_OR_NO, [(Literal(self._connection.endpoint.ask(self.reading.query)),)])
-        return self._connection.endpoint.select_all(self.reading.query)
+        return with_booleans(self.reading.query, self._connection.endpoint.select_all(self.reading.query))
+
+
+def _labelled(term: Term | None, label: str) -> dict[str, str] | None:
+    return None if term is None else cell_json(term) | {"label": label}

@@ -5,14 +5,34 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from rdflib import XSD, BNode, Literal
 
-from kgqa.sparql import Term
+from kgqa.endpoint import Table
+from kgqa.sparql import Bind, Call, Exists, Select, Term, walk
+from kgqa.sparql.writer import COMPARISONS, MEMBERSHIPS
 
 _YEAR = re.compile(r"-?\d+")
 _UNNAMED = "(unnamed)"
+_TESTS = COMPARISONS | MEMBERSHIPS | {"&&", "||", "!", "BOUND", "CONTAINS", "REGEX", "SAMETERM", "STRSTARTS"}
+
+
+def with_booleans(query: Select, table: Table) -> Table:
+    """The table with true and false where the query computes a test, which some stores send as 1 and 0."""
+    binds = [part for part in (*query.columns, *walk(query)) if isinstance(part, Bind)]
+    tests = {str(bind.variable) for bind in binds if _is_test(bind.expression)}
+    if tests.isdisjoint(table.columns):
+        return table
+    rows = [
+        tuple(
+            Literal(bool(cell.value)) if column in tests and isinstance(cell, Literal) else cell
+            for column, cell in zip(table.columns, row, strict=True)
+        )
+        for row in table
+    ]
+    return replace(table, rows=rows)
 
 
 def cell_text(term: Term | None, labels: Mapping[Term, str]) -> str:
@@ -48,15 +68,18 @@ def cell_value(term: Term | None, labels: Mapping[Term, str]) -> object:
     return str(term) if term.value is None else term.value
 
 
-def cell_json(term: Term | None, label: str) -> dict[str, str] | None:
-    if term is None:
-        return None
+def cell_json(term: Term) -> dict[str, str]:
+    """The term as in SPARQL's JSON results."""
     if not isinstance(term, Literal):
-        return {"type": "bnode" if isinstance(term, BNode) else "uri", "value": str(term), "label": label}
+        return {"type": "bnode" if isinstance(term, BNode) else "uri", "value": str(term)}
     tags = {"xml:lang": term.language, "datatype": term.datatype}
-    return {"type": "literal", "value": str(term), "label": label} | {
-        name: str(tag) for name, tag in tags.items() if tag
-    }
+    return {"type": "literal", "value": str(term)} | {name: str(tag) for name, tag in tags.items() if tag}
+
+
+def _is_test(expression: object) -> bool:
+    return isinstance(expression, Exists) or (
+        isinstance(expression, Call) and expression.function.upper() in _TESTS
+    )
 
 
 def _is_everyday(number: float) -> bool:

@@ -43,7 +43,7 @@ class Link:
 
 @dataclass
 class Sketch:
-    """``asked`` are the variables that the columns come from, and ``choices`` the terms listed for a variable."""
+    """``asked`` are the variables behind the columns, and ``choices`` the terms listed for a variable."""
 
     asked: list[Variable] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
@@ -103,7 +103,7 @@ def sketch(query: Query, type_predicate: URIRef) -> Sketch:
 
 
 def _only_sets_a_bar(subquery: Select, siblings: Group) -> bool:
-    """Whether it repeats the pattern to find one figure, such as a maximum, for the rest to be compared with."""
+    """Whether it repeats the pattern only to find a figure to compare with, such as a maximum."""
     is_scalar = bool(subquery.columns) and all(isinstance(column, Bind) for column in subquery.columns)
     others = [pattern for pattern in siblings if pattern is not subquery]
     return is_scalar and any(isinstance(pattern, Triple | Union | Select) for pattern in others)

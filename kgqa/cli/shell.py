@@ -30,12 +30,13 @@ _HELP = """Type a question, or a command about the last answer:
 
 
 class Shell:
-    """Corrections add up, and each repairs the answer that was first given."""
+    """Corrections add up, and each repairs the reading that was first given or picked."""
 
     def __init__(self, kg: KnowledgeGraph, strategy: str) -> None:
         self._kg = kg
         self._strategy = strategy
         self._asked: Answer | None = None
+        self._base: Answer | None = None
         self._shown: Answer | None = None
         self._marks: dict[Term | str, str] = {}
         self._commands: dict[str, Callable[[str], None]] = {
@@ -88,7 +89,8 @@ class Shell:
                 raise InputError(f"There is no command :{name}. Type :help.")
             self._commands[name](argument.strip())
         elif line:
-            self._asked, self._marks = self._kg.ask(line, strategy=self._strategy), {}
+            self._asked = self._base = self._kg.ask(line, strategy=self._strategy)
+            self._marks = {}
             self._show(self._asked)
 
     def _show(self, answer: Answer, limit: int | None = _ROWS_SHOWN) -> None:
@@ -104,7 +106,8 @@ class Shell:
         readings = self._original.readings
         chosen = readings[_indexes(argument, len(readings), "reading")[0]]
         self._marks = {}
-        self._show(self._original.corrected_to(chosen))
+        self._base = chosen
+        self._show(chosen)
 
     def _values(self, numbers: str) -> list[Term]:
         values = self._answer.values
@@ -116,11 +119,13 @@ class Shell:
         self._correct({name: "missing"})
 
     def _correct(self, marks: dict[Term | str, str]) -> None:
+        if self._base is None:
+            raise InputError("Ask a question first.")
         marks = self._marks | marks
         right, wrong, missing = (
             [term for term, mark in marks.items() if mark == kind] for kind in ("right", "wrong", "missing")
         )
-        refined = self._kg.refine(self._original, right=right, wrong=wrong, missing=missing)
+        refined = self._kg.refine(self._base, right=right, wrong=wrong, missing=missing)
         self._marks = marks
         for edit in refined.edits:
             show(f"Edit: {printable(str(edit))}")

@@ -32,7 +32,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Scores are means over the questions. ``skipped`` says which questions had no usable gold answer, and why."""
+    """Scores are means over the questions. ``skipped`` says which had no usable gold answer, and why."""
 
     outcomes: list[Outcome] = field(repr=False)
     skipped: list[str] = field(default_factory=list)

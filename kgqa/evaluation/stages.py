@@ -20,7 +20,7 @@ _READINGS_TRIED = 5
 
 
 def failed_stage(answer: Answer, gold: Collection[str], query: Query | None, profile: Profile) -> str:
-    """``ranking`` if a runner-up is right, and otherwise the first stage whose result departs from the gold."""
+    """``ranking`` if a runner-up is right, and otherwise the first stage that departs from the gold."""
     if any(_is_right(reading, gold) for reading in answer.readings[1:_READINGS_TRIED]):
         return "ranking"
     if query is None:

@@ -85,7 +85,8 @@ def test_explanation(answer_of, reading):
 
 def test_data_frame_and_json(answer_of):
     answer = answer_of(
-        "SELECT ?who ?born ?wife WHERE { :Alien :director ?who . ?who :birthDate ?born OPTIONAL { ?who :spouse ?wife } }"
+        "SELECT ?who ?born ?wife WHERE { :Alien :director ?who . ?who :birthDate ?born "
+        "OPTIONAL { ?who :spouse ?wife } }"
     )
     assert answer.to_pandas().to_dict("records") == [
         {"who": "Ridley Scott", "born": datetime.date(1937, 11, 30), "wife": None}
@@ -113,7 +114,7 @@ def test_data_frame_and_json(answer_of):
         ),
         ("SELECT ?f WHERE { ?f :runtime ?r } ORDER BY DESC(?r) LIMIT 1", {"Interstellar|runtime|169"}),
         (
-            "SELECT ?f WHERE { ?f :runtime ?r { SELECT (MAX(?x) AS ?m) WHERE { ?g :runtime ?x } } FILTER(?r = ?m) }",
+            "SELECT ?f { ?f :runtime ?r { SELECT (MAX(?x) AS ?m) { ?g :runtime ?x } } FILTER(?r = ?m) }",
             {"Interstellar|runtime|169"},
         ),
         (
