@@ -37,8 +37,9 @@ class Tally:
         return (
             f"{len(self.seconds)} questions, {self.things} things: recall {self.found / self.things:.3f},"
             f" first in its mention {self.first / self.things:.3f},"
-            f" {statistics.mean(self.candidates):.1f} candidates a question; median"
-            f" {statistics.median(self.requests):.0f} requests, {1000 * statistics.median(self.seconds):.0f} ms"
+            f" {statistics.mean(self.candidates):.1f} candidates a question;"
+            f" median {statistics.median(self.requests):.0f} requests,"
+            f" {1000 * statistics.median(self.seconds):.0f} ms"
         )
 
 

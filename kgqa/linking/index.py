@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
-from itertools import islice
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from kgqa.language import singular
-from kgqa.linking.alignment import acronym
-from kgqa.linking.names import Name, forms_of
+from kgqa.language import plural, singular, stem
+from kgqa.linking.likeness import SHORTEST_STEM, is_derived
+from kgqa.linking.names import Name, acronym, forms_of
 from kgqa.linking.typos import allowed_typos
 from kgqa.linking.wording import Word, Wording, is_minor
 
@@ -19,6 +19,7 @@ _NAMES_PER_KEY = 200
 _NAMES_PER_PAIR = 40
 _NAMES_PER_WORD = 80
 _SPELLINGS_PER_WORD = 6
+_MOST_KIN = 12  # words with the same start, whose stems are compared
 
 
 class NameIndex:
@@ -39,28 +40,28 @@ class NameIndex:
             if initials := acronym(name):
                 self._by_acronym.setdefault(initials, []).append(number)
         self._words_by_length: dict[int, list[str]] = defaultdict(list)
-        for word in sorted(self._by_word):
+        self._words = sorted(self._by_word)
+        for word in self._words:
             self._words_by_length[len(word)].append(word)
-
-    def __len__(self) -> int:
-        return len(self._names)
 
     def search(self, wording: Wording) -> list[Name]:
         """The names that are worth comparing with a question."""
         numbers: set[int] = set()
-        for key, spans in wording.spans.items():
+        for key in wording.spans:
             numbers.update(self._by_key.get(key, ())[:_NAMES_PER_KEY])
-            if any(span.spelling.isupper() for span in spans):
-                numbers.update(self._by_acronym.get(key, ())[:_NAMES_PER_WORD])
+        for key in wording.acronyms:
+            numbers.update(self._by_acronym.get(key, ())[:_NAMES_PER_WORD])
         having: dict[Word, set[int]] = {}
         for word in wording.words:
             if word.is_minor:
                 continue
-            lists = [self._by_word[spelling] for spelling in self._spellings(word)]
-            having[word] = set().union(*lists)
-            if word.is_namelike or not wording.has_marks:
-                for rank, found in enumerate(lists):
-                    numbers.update(found[: _NAMES_PER_WORD // (4 if rank or not word.is_namelike else 1)])
+            spellings = self._spellings(word)
+            having[word] = set().union(*(self._by_word[spelling] for spelling in spellings))
+            for rank, spelling in enumerate(spellings):
+                numbers.update(self._by_key.get(spelling, ())[:_NAMES_PER_PAIR])
+                if word.is_namelike or not wording.has_marks:
+                    share = 1 if word.is_namelike and rank == 0 else 4
+                    numbers.update(self._by_word[spelling][: _NAMES_PER_WORD // share])
         pairs = [having[left] & having[right] for left, right in wording.pairs()]
         for position, both in enumerate(pairs):
             numbers.update(sorted(both)[:_NAMES_PER_PAIR])
@@ -76,32 +77,38 @@ class NameIndex:
     def starting(self, words: Sequence[str], limit: int) -> list[Name]:
         """The shortest names that have these words, of which the last may be unfinished."""
         *whole, unfinished = words
-        numbers = {
-            number
-            for word, found in self._by_word.items()
-            if word.startswith(unfinished)
-            for number in (found if whole else islice(found, limit))
-        }
+        lists = (self._by_word[word] for word in self._words_starting(unfinished))
+        numbers = {number for found in lists for number in (found if whole else found[:limit])}
         numbers = numbers.intersection(*(self._by_word.get(word, ()) for word in whole))
         return [self._names[number] for number in sorted(numbers)[:limit]]
 
+    def _words_starting(self, prefix: str) -> list[str]:
+        return self._words[bisect_left(self._words, prefix) : bisect_left(self._words, prefix + "\U0010ffff")]
+
     def _spellings(self, word: Word) -> list[str]:
         """The words of names that a question's word may stand for."""
-        spellings = [word.text, singular(word.text), word.text + "s"]
-        limit = allowed_typos(word.text + "x")  # The word may be the shorter for its typo.
-        is_suspect = word.is_unknown or (word.is_marked and word.text not in self._by_word)
-        if limit and is_suspect and len(word.text) > 3:
-            limit = 1 if word.text in self._by_word else limit
-            close = [
-                (distance, -len(self._by_word[other]), other)
-                for length in range(len(word.text) - limit, len(word.text) + limit + 1)
-                for other, distance, _ in process.extract(
-                    word.text,
-                    self._words_by_length.get(length, ()),
-                    scorer=OSA.distance,
-                    score_cutoff=limit,
-                    limit=None,
-                )
-            ]
-            spellings += [other for *_, other in sorted(close)[:_SPELLINGS_PER_WORD] if not is_minor(other)]
+        text = word.text
+        spellings = [text, singular(text), plural(text)]
+        if len(text) >= SHORTEST_STEM:
+            kin = self._words_starting(stem(text)[: max(SHORTEST_STEM, len(stem(text)) - 1)])
+            spellings += [other for other in kin[:_MOST_KIN] if is_derived(text, other)]
+            if word.is_unknown or (word.is_marked and text not in self._by_word):
+                spellings += self._close_to(text)
         return [spelling for spelling in dict.fromkeys(spellings) if spelling in self._by_word]
+
+    def _close_to(self, text: str) -> list[str]:
+        """The words that are fewest typos away, and of those the commonest."""
+        limit = allowed_typos(text + "x")  # The word may be the shorter for its typo.
+        limit = min(limit, 1) if text in self._by_word else limit
+        close = [
+            (distance, -len(self._by_word[other]), other)
+            for length in range(len(text) - limit, len(text) + limit + 1)
+            for other, distance, _ in process.extract(
+                text,
+                self._words_by_length.get(length, ()),
+                scorer=OSA.distance,
+                score_cutoff=limit,
+                limit=None,
+            )
+        ]
+        return [other for *_, other in sorted(close)[:_SPELLINGS_PER_WORD] if not is_minor(other)]

@@ -23,6 +23,7 @@ from kgqa.linking.patterns import (
     is_english,
     look_up,
     whole,
+    without,
 )
 from kgqa.linking.survey import LARGEST_COUNTED_GRAPH
 from kgqa.sparql import Exists, Filter, Group, Optional, Order, Select, Triple, Union, call
@@ -34,8 +35,6 @@ _BEST_CONNECTED = 3_000
 _PAGE = 9_999  # under the usual row limit, so that a full page is not taken for a cut one
 _TRIPLES_PER_LABEL = 20  # more than this suggests things without labels
 _NODE, _NAME = Variable("node"), Variable("name")
-_AS_OBJECT = (Triple(SUBJECT, PREDICATE, _NODE), Filter(call("isIRI", _NODE)))
-_AS_EITHER = (Union(((Triple(_NODE, PREDICATE, OBJECT),), _AS_OBJECT)),)
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
         lambda: _people(endpoint, naming),
         lambda: _values(endpoint, naming),
         lambda: _fetch(endpoint, _unlabelled(naming, MOST_NAMES_WITHOUT_TEXT_INDEX)),
-        lambda: _fetch(endpoint, _best_connected(_AS_EITHER)),
+        lambda: _fetch(endpoint, _best_connected(_as_either(naming))),
     )
     full_names = {person: f"{given} {family}" for person, given, family in sorted(people)}
     names = [
@@ -78,7 +77,7 @@ def prominent_names(endpoint: Endpoint, naming: Naming) -> Inventory:
         return Inventory()
     label = naming.main_label
     named = Optional((Triple(_NODE, label, _NAME), Filter(is_english(_NAME))))
-    hubs = Select((_NODE, _NAME, COUNT), (_best_connected(_AS_OBJECT), named))
+    hubs = Select((_NODE, _NAME, COUNT), (_best_connected(_as_object(naming)), named))
     lacks_labels = profile.triple_count > _TRIPLES_PER_LABEL * profile.predicate(label).count
     rows, unlabelled = _together(
         lambda: _fetch(endpoint, hubs),
@@ -135,11 +134,20 @@ def _values(endpoint: Endpoint, naming: Naming) -> list[Row]:
     return [row for query in queries for row in _fetch(endpoint, query)]
 
 
+def _as_object(naming: Naming) -> Group:
+    return (Triple(SUBJECT, PREDICATE, _NODE), Filter(call("isIRI", _NODE)), *without(naming.extracted))
+
+
+def _as_either(naming: Naming) -> Group:
+    as_subject = (Triple(_NODE, PREDICATE, OBJECT), *without(naming.extracted))
+    return (Union((as_subject, _as_object(naming))),)
+
+
 def _unlabelled(naming: Naming, limit: int) -> Select:
     profile = naming.profile
     main = [iri for iri in profile.label_predicates if iri not in profile.alias_predicates]
     nameless = (Filter(Exists((Triple(_NODE, iri, _NAME),), negated=True)) for iri in main)
-    return Select((_NODE,), (Select((_NODE,), _AS_EITHER, distinct=True), *nameless), limit=limit)
+    return Select((_NODE,), (Select((_NODE,), _as_either(naming), distinct=True), *nameless), limit=limit)
 
 
 def _best_connected(uses: Group) -> Select:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum
 
-from rdflib import XSD, Literal
+from rdflib import XSD, Literal, URIRef
 
 from kgqa.sparql import Term
 
@@ -37,8 +40,13 @@ DATATYPE_KINDS = {
     XSD.gYear: ValueKind.YEAR,
     XSD.boolean: ValueKind.BOOLEAN,
 }
+CODE_WORDS = frozenset(
+    {"code", "id", "identifier", "number", "no", "zip", "postcode", "sku", "isbn", "phone"}
+)
+_YEAR_WORDS = frozenset({"year", "years", "born", "died", "founded", "established", "since", "date"})
+_YEAR = re.compile(YEAR_PATTERN)
 _TEXT_KINDS = (
-    (re.compile(YEAR_PATTERN), ValueKind.YEAR),
+    (_YEAR, ValueKind.YEAR),
     (re.compile(NUMBER_PATTERN), ValueKind.NUMBER),
     (re.compile(DATE_PATTERN), ValueKind.DATE),
     (re.compile("^(true|false)$", re.IGNORECASE), ValueKind.BOOLEAN),
@@ -56,3 +64,44 @@ def value_kind(term: Term) -> ValueKind:
     if term.datatype in DATATYPE_KINDS:
         return DATATYPE_KINDS[term.datatype]
     return next((kind for pattern, kind in _TEXT_KINDS if pattern.match(term)), ValueKind.TEXT)
+
+
+@dataclass
+class Objects:
+    """What was seen of one predicate's objects."""
+
+    kinds: Counter[ValueKind] = field(default_factory=Counter)
+    datatypes: Counter[tuple[ValueKind, URIRef | None]] = field(default_factory=Counter)
+    texts: int = 0
+    year_like: int = 0
+
+    def add(self, example: Term, count: int = 1, distinct: int = 1) -> None:
+        kind = value_kind(example)
+        self.kinds[kind] += count
+        if isinstance(example, Literal):
+            self.datatypes[kind, example.datatype] += count
+            self.texts += distinct * (kind is ValueKind.TEXT)
+            self.year_like += count * (_YEAR.match(example) is not None)
+
+    def kind(self, names: Sequence[str]) -> ValueKind:
+        """The commonest kind, for a predicate with these names."""
+        kinds = Counter(self.kinds)
+        numbers = kinds.pop(ValueKind.NUMBER, 0) + kinds.pop(ValueKind.YEAR, 0)
+        kinds[ValueKind.YEAR if self._are_years(numbers, names) else ValueKind.NUMBER] = numbers
+        if kinds[ValueKind.DATE] > kinds[ValueKind.YEAR]:
+            kinds[ValueKind.DATE] += kinds.pop(ValueKind.YEAR, 0)
+        return max(ValueKind, key=lambda kind: kinds[kind])
+
+    def datatype(self, kind: ValueKind) -> URIRef | None:
+        if kind is ValueKind.RESOURCE or not self.datatypes:
+            return None
+        return max(self.datatypes, key=lambda key: (key[0] is kind, self.datatypes[key], str(key[1])))[1]
+
+    def _are_years(self, numbers: int, names: Sequence[str]) -> bool:
+        """Some lengths look like years, and many years are stored as integers."""
+        if 2 * self.datatypes[ValueKind.YEAR, XSD.gYear] >= numbers:
+            return True
+        if any(_YEAR_WORDS.intersection(name.split()) for name in names):
+            return self.year_like >= 0.6 * numbers
+        is_code = any(CODE_WORDS.intersection(name.split()) for name in names)
+        return numbers >= 8 and self.year_like >= 0.95 * numbers and not is_code

@@ -19,7 +19,7 @@ def is_foreign(literal: Literal) -> bool:
 
 
 def best_labels(rows: Iterable[Row], predicates: Sequence[URIRef]) -> dict[URIRef, str]:
-    """One label for each subject in rows of subject, predicate and literal: in English, by the best predicate."""
+    """From rows of subject, predicate and literal, each subject's English label by the best predicate."""
     ranks = {predicate: rank for rank, predicate in enumerate(predicates)}
     best: dict[URIRef, tuple[bool, int, bool, str]] = {}
     for subject, predicate, text in rows:

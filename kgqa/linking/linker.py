@@ -15,6 +15,7 @@ from kgqa.errors import InputError
 from kgqa.language import Token, tokenize
 from kgqa.linking.alignment import Hit
 from kgqa.linking.iris import iri_text, read_iri, term_name
+from kgqa.linking.kinds import ValueKind, value_kind
 from kgqa.linking.literals import stored_values
 from kgqa.linking.mentions import Candidate, Match, Mention, NamePart
 from kgqa.linking.names import Role, words_of
@@ -78,13 +79,14 @@ class Linker:
         text = value.strip()
         if len(text) > _LONGEST_TEXT:
             raise InputError(f"A name or value can have {_LONGEST_TEXT:,} characters, not {len(text):,}.")
-        stored = stored_values(self._endpoint, text)
         if iri := read_iri(text):
-            return [*stored, iri]
+            return [*stored_values(self._endpoint, text), iri]
         hits = self._hits_on_all_of(text)
-        exact = [hit.name.term for hit in hits if hit.match is Match.EXACT]
+        exact = [*(hit.name.term for hit in hits if hit.match is Match.EXACT), *self._schema_terms(text)]
+        if not exact or value_kind(Literal(text)) is not ValueKind.TEXT:
+            exact += stored_values(self._endpoint, text)
         loose = [hit.name.term for hit in hits if hit.score >= max(_LOWEST_RESOLVED, hits[0].score - 0.1)]
-        return list(dict.fromkeys([*exact, *stored, *self._schema_terms(text)] or loose))
+        return list(dict.fromkeys(exact or loose))
 
     def labels(self, terms: Iterable[Term]) -> dict[Term, str]:
         """Text for people: a label, in English if there is one, else the words of the IRI."""

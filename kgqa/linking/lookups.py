@@ -8,7 +8,17 @@ from rdflib import Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint
 from kgqa.linking.naming import LONGEST_LABEL, Naming
-from kgqa.linking.patterns import COUNTED, FACT, OBJECT, PREDICATE, SUBJECT, among, is_english, look_up
+from kgqa.linking.patterns import (
+    COUNTED,
+    FACT,
+    OBJECT,
+    PREDICATE,
+    SUBJECT,
+    among,
+    is_english,
+    look_up,
+    without,
+)
 from kgqa.sparql import Bind, Expression, Filter, Group, Order, Select, Triple, Union, all_of, any_of, call
 
 _THING = Variable("thing")
@@ -18,6 +28,8 @@ _ROWS_PER_SEARCH = 30
 _MOST_SORTED = 5_000  # of a search's matches, in a store of unknown size
 _MOST_SCANNED = 1_000_000
 _LARGE_GRAPH = 2_000_000  # triples, beyond which each name has many namesakes
+# These stores run a search, or call a service, for each alternative.
+_MOST_ALTERNATIVES = {"blazegraph": 24, "qlever": 24, "wikidata": 6}
 _TEXT = call("STR", OBJECT)
 _OPENING = Literal(" (")
 # "Mercury (planet)" is as good a match for "Mercury" as the shortest name is.
@@ -43,8 +55,9 @@ class Lookups:
         return Select(_COLUMNS, where, distinct=True, limit=_MOST_EXACT_ROWS)
 
     def search(self, alternatives: Sequence[Sequence[str]], stems: Sequence[str]) -> Select:
-        """Texts that have all the words of one alternative, first those with most of `stems` and little else."""
-        match = self._endpoint.text_match(OBJECT, alternatives)
+        """Texts with all the words of one alternative, first those that have `stems` and little else."""
+        most = _MOST_ALTERNATIVES.get(self._endpoint.dialect.name)
+        match = self._endpoint.text_match(OBJECT, alternatives[:most])
         if match is None:
             where = self._scan(alternatives)
         elif self._naming.profile.sampled:
@@ -55,7 +68,7 @@ class Lookups:
                 ),
             )
         else:
-            where = (FACT, *match)
+            where = (FACT, *match, *without(self._naming.extracted))
         is_short = Filter(call("<=", call("STRLEN", _TEXT), Literal(LONGEST_LABEL)))
         order = (Order(_surplus(stems)), Order(_TEXT), Order(_THING))
         return Select(
@@ -63,7 +76,9 @@ class Lookups:
         )
 
     def degrees(self, entities: Sequence[URIRef]) -> Select:
-        sides = (Triple(_THING, PREDICATE, OBJECT), Triple(SUBJECT, PREDICATE, _THING))
+        sides = [Triple(_THING, PREDICATE, OBJECT)]
+        if not self._naming.profile.sampled:  # In a public graph, millions of facts may point to one thing.
+            sides.append(Triple(SUBJECT, PREDICATE, _THING))
         either = Union(tuple(look_up(self._endpoint, _THING, entities, side) for side in sides))
         return Select((_THING, COUNTED), (either,), group_by=(_THING,))
 

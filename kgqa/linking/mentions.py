@@ -21,7 +21,7 @@ class Match(Enum):
 
 @dataclass(frozen=True)
 class Candidate:
-    """An entity, or a stored literal with a ``predicate`` that has it, and how well words name it (0 to 1)."""
+    """An entity, or a stored literal with a ``predicate`` that has it. ``score`` is from 0 to 1."""
 
     term: URIRef | Literal
     label: str

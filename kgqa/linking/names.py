@@ -15,9 +15,10 @@ from kgqa.linking.mentions import Match
 ARTICLES = frozenset({"the", "a", "an"})
 
 _WORD = re.compile(r"[^\W_]+")
-_QUALIFIER = re.compile(r"\s*\([^()]*\)$|, .*|: .*")
+_CAPITAL_INITIAL = re.compile(r"\b[A-Z]")
+_QUALIFIER = re.compile(r" ?\([^()]*\)$|, .*|: .*")
 # IRIs must differ where names do not, so their authors append a number or a letter or two.
-_IRI_QUALIFIER = re.compile(r"\s*\([^()]*\)$|, .*| (?:[A-Z]{1,2}|\d)$")
+_IRI_QUALIFIER = re.compile(r" ?\([^()]*\)$|, .*| (?:[A-Z]{1,2}|\d)$")
 
 
 class Role(Enum):
@@ -61,6 +62,12 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall((text.lower() if text.isascii() else fold(text)).replace("&", " and "))
 
 
+def acronym(name: Name) -> str:
+    """The initials of a name of two to six capitalised words, or the empty string."""
+    initials = "".join(_CAPITAL_INITIAL.findall(name.base().removeprefix("The ")))
+    return initials.lower() if 2 <= len(initials) <= 6 and name.role is not Role.ALIAS else ""
+
+
 def forms_of(name: Name, class_words: Container[str]) -> list[Form]:
     """The name in full, then each shorter form. ``class_words`` say what a thing is: "river", "team"."""
     words = base = words_of(name.text)
@@ -69,6 +76,8 @@ def forms_of(name: Name, class_words: Container[str]) -> list[Form]:
         base = words_of(base_text)
         is_subtitle = name.text.startswith(":", len(base_text))
         forms.append(Form(base, Match.QUALIFIED, 0.75 if is_subtitle else 0.9))
+        if is_subtitle and len(subtitle := words[len(base) :]) > 1:
+            forms.append(Form(subtitle[subtitle[0] in ARTICLES :], Match.QUALIFIED, 0.7))
     if len(base) > 1:
         if base[0] in ARTICLES:
             forms += [Form(form.words[1:], form.match, form.score * 0.95) for form in forms]

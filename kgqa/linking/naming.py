@@ -8,11 +8,11 @@ from rdflib import RDFS, XSD, Literal, URIRef
 
 from kgqa.endpoint import Row
 from kgqa.linking.iris import iri_text
-from kgqa.linking.kinds import ValueKind, value_kind
+from kgqa.linking.kinds import CODE_WORDS, ValueKind, value_kind
 from kgqa.linking.labels import is_foreign
 from kgqa.linking.names import Name, Role
 from kgqa.linking.profile import PredicateInfo, Profile
-from kgqa.linking.schema import NAME_PREDICATES
+from kgqa.linking.schema import NAME_PREDICATES, extracted_among
 from kgqa.sparql import Term
 
 LONGEST_LABEL = 250  # characters
@@ -20,9 +20,6 @@ LONGEST_VALUE = 100
 
 _COMMON_CLASSES = 40
 _MANY_LABELS = 20_000
-_CODE_WORDS = frozenset(
-    {"code", "id", "identifier", "number", "no", "zip", "postcode", "sku", "isbn", "phone"}
-)
 _GIVEN_NAMES = frozenset({"given name", "first name", "firstname", "forename", "fname"})
 _FAMILY_NAMES = frozenset({"family name", "last name", "lastname", "surname", "lname"})
 # Words that are put before or after a name to say what it names, whatever classes a graph has.
@@ -38,6 +35,7 @@ class Naming:
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
+        self.extracted = extracted_among(profile.predicates)
         self.main_label = next(iter(profile.label_predicates), RDFS.label)
         classes = sorted(profile.classes.values(), key=lambda info: (-info.count, info.iri))[:_COMMON_CLASSES]
         self.class_words = _DESIGNATORS.union(
@@ -134,4 +132,4 @@ def _holds_codes(info: PredicateInfo) -> bool:
     """Whether digits under this predicate identify something, as in a postcode, rather than measure it."""
     if info.kind is ValueKind.RESOURCE or info.datatype not in (None, XSD.string):
         return False
-    return any(name.split()[-1] in _CODE_WORDS for name in info.names)
+    return any(name.split()[-1] in CODE_WORDS for name in info.names)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from rdflib import Literal, Variable
+from rdflib import Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint, Table
 from kgqa.endpoint.context import map_concurrently
@@ -35,6 +35,11 @@ COUNTED = Bind(Aggregate("COUNT"), COUNT)
 
 def among(variable: Variable, terms: Iterable[Term]) -> Filter:
     return Filter(call("IN", variable, *terms))
+
+
+def without(predicates: Sequence[URIRef]) -> Group:
+    """Keeps `FACT` from matching these predicates."""
+    return (Filter(call("NOT IN", PREDICATE, *predicates)),) if predicates else ()
 
 
 def look_up(endpoint: Endpoint, variable: Variable, terms: Iterable[Term], *patterns: Pattern) -> Group:

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from kgqa.language import commonness, is_plural, places_of, singular
 from kgqa.linking.mentions import Match
 from kgqa.linking.names import ARTICLES, words_of
-from kgqa.linking.typos import respellings, splits
+from kgqa.linking.typos import accentings, respellings, splits
 from kgqa.linking.wording import Span, Word, Wording, is_minor
 
 Search = list[tuple[str, ...]]  # a text has to have all the words of one of these alternatives
@@ -33,7 +33,7 @@ class Probes:
         self._runs = list(self._name_runs())
         telling = sorted(self._content, key=lambda word: (not word.is_namelike, commonness(word.text)))
         #: The starts of the question's most telling words, by which a search ranks what it finds.
-        self.stems = list(dict.fromkeys(word.text[:6] for word in telling if len(word.text) > 2))[
+        self.stems = list(dict.fromkeys(singular(word.text)[:6] for word in telling if len(word.text) > 2))[
             :_MOST_STEMS
         ]
 
@@ -60,7 +60,7 @@ class Probes:
         for run in self._unexplained(explained):
             misspelt.append(list(dict.fromkeys(_misspellings(run))))
             if len(run) > 1:
-                alone += sorted(reversed(run), key=lambda word: commonness(word.text))[:2]
+                alone += sorted(run, key=lambda word: (commonness(word.text), -word.start))[:2]
         if not self._wording.has_marks and not any(stop - first > 1 for first, stop in explained):
             ordinary = filter(self._is_telling, self._content)
             alone += sorted(ordinary, key=lambda word: commonness(word.text))[: 0 if self._runs else 2]
@@ -121,21 +121,24 @@ class Probes:
     def _is_likely(self, span: Span) -> bool:
         words = self._wording.words[span.first : span.stop]
         first, last = words[0], words[-1]
-        if not (first.opens and last.closes) or len(words) > _LONGEST_SPELLING:
+        if not (first.opens and last.closes):
             return False
-        if span.match is Match.ALIAS or (first.is_marked and last.is_marked):
+        if len(words) > _LONGEST_SPELLING:
+            return first.text.isdigit() and last.is_marked
+        if span.match is Match.ALIAS or (first.is_marked and last.is_marked) or span.spelling.endswith(")"):
             return True
         if last.is_minor and not last.is_marked:
             return False
+        is_cased = self._wording.has_marks
         if first.is_minor and not first.is_marked:
-            return (
-                first.text in ARTICLES and len(words) == 2 and (last.is_marked or not self._wording.has_marks)
-            )
-        # The text index finds a name that has a telling word, and words that have none are rarely a long name.
+            return first.text in ARTICLES and len(words) == 2 and (last.is_marked or not is_cased)
+        # The text index finds a longer name if it has a telling word.
         content = [word for word in words if not word.is_minor]
-        is_searched = len(content) > 1 and any(word.is_namelike or self._is_telling(word) for word in content)
-        return not is_searched and len(words) <= (
-            3 if len(content) == len(words) or not self._wording.has_marks else 1
+        is_searched = any(word.is_namelike or self._is_telling(word) for word in content)
+        if len(words) == 2:
+            return not (is_searched and is_cased and first.is_marked != last.is_marked)
+        return len(words) == 1 or (
+            not is_searched and len(words) == 3 and (len(content) == 3 or not is_cased)
         )
 
 
@@ -164,6 +167,7 @@ def _misspellings(run: Sequence[Word]) -> Iterator[tuple[str, ...]]:
         yield from splits(texts[0])
         if len(texts[0]) > _PREFIX + 2:
             yield (texts[0][:-2] + "*",)
+    suspects = sorted(run, key=lambda word: (not word.is_unknown, -len(word.text)))
+    yield from ((text,) for word in suspects[:2] for text in accentings(word.text))
     if len(run) <= 2:
-        suspect = max(run, key=lambda word: (word.is_unknown, len(word.text)))
-        yield from ((text,) for text in respellings(suspect.text))
+        yield from ((text,) for text in respellings(suspects[0].text))

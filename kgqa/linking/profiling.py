@@ -4,64 +4,22 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from rdflib import RDF, RDFS, SKOS, XSD, Literal, URIRef
 
 from kgqa.endpoint import Endpoint, Preset, QueryRefused, Row
 from kgqa.linking import survey
-from kgqa.linking.kinds import DATATYPE_KINDS, ValueKind, value_kind
+from kgqa.linking.kinds import DATATYPE_KINDS, Objects, ValueKind
 from kgqa.linking.label_predicates import detect_label_predicates
 from kgqa.linking.patterns import batches, select_all_of, whole
 from kgqa.linking.profile import ClassInfo, PredicateInfo, Profile, closure, describe
-from kgqa.linking.schema import CLASS_CLASSES, is_meta
+from kgqa.linking.schema import CLASS_CLASSES, extracted_among, is_meta
 from kgqa.sparql import Select, Term, is_writable
 
 _MOST_PROBED = 200  # predicates or classes that are asked about by name
 _OBJECTS_PER_PROBE = 10
 _PROBES_PER_QUERY = 25
-_YEAR_WORDS = frozenset({"year", "years", "born", "died", "founded", "established", "since", "date"})
-
-
-@dataclass
-class _Objects:
-    """What was seen of one predicate's objects."""
-
-    kinds: Counter[ValueKind] = field(default_factory=Counter)
-    datatypes: Counter[tuple[ValueKind, URIRef | None]] = field(default_factory=Counter)
-    texts: int = 0
-    year_like: int = 0
-
-    def add(self, example: Term, count: int = 1, distinct: int = 1) -> None:
-        kind = value_kind(example)
-        self.kinds[kind] += count
-        if isinstance(example, Literal):
-            self.datatypes[kind, example.datatype] += count
-            self.texts += distinct * (kind is ValueKind.TEXT)
-            self.year_like += count * (value_kind(Literal(str(example))) is ValueKind.YEAR)
-
-    def kind(self, names: Sequence[str]) -> ValueKind:
-        kinds = Counter(self.kinds)
-        numbers = kinds[ValueKind.NUMBER] + kinds[ValueKind.YEAR]
-        says_year = any(_YEAR_WORDS.intersection(name.split()) for name in names)
-        # Some lengths look like years, and many years are stored as integers.
-        is_year = self.year_like >= (0.6 if says_year else 0.95) * numbers and (says_year or numbers >= 8)
-        if any(
-            kind is ValueKind.YEAR and DATATYPE_KINDS.get(type_) is kind
-            for kind, type_ in self.datatypes
-            if type_
-        ):
-            is_year = kinds[ValueKind.YEAR] >= kinds[ValueKind.NUMBER]
-        kinds[ValueKind.NUMBER], kinds[ValueKind.YEAR] = (0, numbers) if is_year else (numbers, 0)
-        if kinds[ValueKind.DATE] > kinds[ValueKind.YEAR]:
-            kinds[ValueKind.DATE] += kinds.pop(ValueKind.YEAR)
-        return max(ValueKind, key=lambda kind: kinds[kind])
-
-    def datatype(self, kind: ValueKind) -> URIRef | None:
-        if kind is ValueKind.RESOURCE or not self.datatypes:
-            return None
-        return max(self.datatypes, key=lambda key: (key[0] is kind, self.datatypes[key], str(key[1])))[1]
 
 
 class _Schema:
@@ -88,7 +46,7 @@ class _Schema:
 
 
 def survey_store(endpoint: Endpoint) -> Profile:
-    """The profile of one store, from two rounds of requests, or three if it is big."""
+    """The profile of one store, from three rounds of requests, or four if it is big."""
     preset = endpoint.preset
     if preset.allows_scans:
         try:
@@ -102,9 +60,42 @@ def survey_store(endpoint: Endpoint) -> Profile:
 
 def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
     preset = endpoint.preset
+    rows = _first_round(endpoint, sampled=sampled)
+    counts, class_counts = _counts(rows["predicates"] + rows["more predicates"]), _counts(rows["classes"])
+    declared = {iri: type_ in CLASS_CLASSES for iri, type_ in rows["declared"] if isinstance(iri, URIRef)}
+    undeclared = [iri for iri in _commonest(class_counts) if iri not in declared]
+    rows |= _second_round(endpoint, counts, undeclared, sampled=sampled)
+    objects = _objects(endpoint, rows["shapes"], counts, sampled=sampled)
+    if sampled:  # What a sample missed is taken to be used at least once.
+        for iri, is_class in (dict.fromkeys((row[0] for row in rows["indirect"]), False) | declared).items():
+            (class_counts if is_class else counts).setdefault(iri, 1)
+
+    about = ("properties", "indirect", "class facts", "class labels", "class parents", "parent labels")
+    schema = _Schema(row for key in about for row in rows[key])
+    predicates = {iri: _predicate(iri, counts[iri], objects[iri], schema, preset) for iri in sorted(counts)}
+    classes = _classes(class_counts, schema, preset)
+    labels, aliases = detect_label_predicates(predicates, classes, preset, sampled=sampled)
+    references = rows["references"] + rows["more references"]
+    as_values = {iri for iri, by in references if by in predicates and not predicates[by].is_metadata}
+    type_predicate = preset.type_predicates[0]
+    return Profile(
+        predicates=MappingProxyType(predicates),
+        classes=MappingProxyType(classes),
+        label_predicates=labels,
+        alias_predicates=aliases,
+        type_predicate=type_predicate,
+        triple_count=size,
+        sampled=sampled,
+        declared=frozenset([*declared, *(row[0] for row in rows["bearers"])]),
+        # A graph with a type predicate of its own treats its classes as it treats all other things.
+        classes_as_values=frozenset(as_values if type_predicate == RDF.type else classes),
+    )
+
+
+def _first_round(endpoint: Endpoint, *, sampled: bool) -> defaultdict[str, list[Row]]:
+    preset = endpoint.preset
     type_predicate, subclass = preset.type_predicates[0], preset.subclass_predicates[0]
     queries = {
-        "shapes": survey.literal_shapes(),
         "properties": survey.property_facts(sampled=sampled),
         "predicates": survey.predicate_counts(sampled=sampled),
         "classes": survey.class_counts(type_predicate, sampled=sampled),
@@ -117,47 +108,22 @@ def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
         queries["references"] = survey.references_to_declared()
     if preset.predicate_label_link:
         queries["indirect"] = survey.indirect_labels(preset.predicate_label_link)
-    rows: dict[str, list[Row]] = defaultdict(
-        list, zip(queries, _fetch(endpoint, queries.values()), strict=True)
-    )
+        queries["bearers"] = survey.label_bearers(preset.predicate_label_link)
+    return defaultdict(list, zip(queries, _fetch(endpoint, queries.values()), strict=True))
 
-    counts = _counts(rows["predicates"] + rows["more predicates"])
-    class_counts = _counts(rows["classes"])
-    schema_rows = rows["properties"] + rows["class facts"] + rows["indirect"]
-    objects = _objects(rows["shapes"])
-    if not sampled and sum(int(row[1]) for row in rows["shapes"]) < survey.SAMPLE_SIZE:
-        objects[RDFS.label].add(Literal("text"), counts.get(RDFS.label, 0), counts.get(RDFS.label, 0))
-        for iri, count in counts.items():
-            objects[iri].kinds[ValueKind.RESOURCE] = count - objects[iri].kinds.total()
-    else:
-        objects.update(_probe_objects(endpoint, counts))
-    if sampled:
-        schema_rows += _probe_classes(endpoint, class_counts)
-        declared = [(iri, type_ in CLASS_CLASSES) for iri, type_ in rows["declared"]]
-        for iri, is_class in declared + [(row[0], False) for row in rows["indirect"]]:
-            if isinstance(iri, URIRef):
-                (class_counts if is_class else counts).setdefault(iri, 1)
 
-    elif undeclared := set(_commonest(class_counts)) - {row[0] for row in rows["declared"]}:
-        rows["references"] += _fetch(endpoint, [survey.references_to(endpoint, sorted(undeclared))])[0]
-
-    schema = _Schema(schema_rows)
-    predicates = {iri: _predicate(iri, counts[iri], objects[iri], schema, preset) for iri in sorted(counts)}
-    classes = _classes(class_counts, schema, preset)
-    labels, aliases = detect_label_predicates(predicates, classes, preset, sampled=sampled)
-    as_values = {iri for iri, by in rows["references"] if by in predicates and not predicates[by].is_metadata}
-    return Profile(
-        predicates=MappingProxyType(predicates),
-        classes=MappingProxyType(classes),
-        label_predicates=labels,
-        alias_predicates=aliases,
-        type_predicate=type_predicate,
-        triple_count=size,
-        sampled=sampled,
-        declared=frozenset(row[0] for row in rows["declared"] if isinstance(row[0], URIRef)),
-        # A graph with a type predicate of its own treats its classes as it treats all other things.
-        classes_as_values=frozenset(as_values if type_predicate == RDF.type else classes),
-    )
+def _second_round(
+    endpoint: Endpoint, predicates: Iterable[URIRef], undeclared: Sequence[URIRef], *, sampled: bool
+) -> dict[str, list[Row]]:
+    queries = {"shapes": survey.literal_shapes(extracted_among(predicates))}
+    if undeclared and sampled:
+        subclass = endpoint.preset.subclass_predicates[0]
+        queries["class labels"] = survey.facts_of(endpoint, undeclared, RDFS.label)
+        queries["class parents"] = survey.facts_of(endpoint, undeclared, subclass)
+        queries["parent labels"] = survey.labels_of_parents(endpoint, undeclared, subclass)
+    elif undeclared:
+        queries["more references"] = survey.references_to(endpoint, undeclared)
+    return dict(zip(queries, _fetch(endpoint, queries.values()), strict=True))
 
 
 def _fetch(endpoint: Endpoint, queries: Iterable[Select]) -> list[list[Row]]:
@@ -172,11 +138,19 @@ def _counts(rows: Iterable[Row]) -> dict[URIRef, int]:
     return counts
 
 
-def _objects(shapes: Iterable[Row]) -> defaultdict[URIRef, _Objects]:
-    objects: defaultdict[URIRef, _Objects] = defaultdict(_Objects)
+def _objects(
+    endpoint: Endpoint, shapes: Sequence[Row], counts: Mapping[URIRef, int], *, sampled: bool
+) -> defaultdict[URIRef, Objects]:
+    objects: defaultdict[URIRef, Objects] = defaultdict(Objects)
     for predicate, count, distinct, example in shapes:
         if example is not None:
             objects[predicate].add(example, int(count), int(distinct))
+    objects[RDFS.label].add(Literal("text"), counts.get(RDFS.label, 0), counts.get(RDFS.label, 0))
+    if sampled or sum(int(row[1]) for row in shapes) >= survey.SAMPLE_SIZE:
+        objects.update(_probe_objects(endpoint, counts))
+    else:  # Every literal was seen, so all other objects are resources.
+        for iri, count in counts.items():
+            objects[iri].kinds[ValueKind.RESOURCE] = count - objects[iri].kinds.total()
     return objects
 
 
@@ -186,7 +160,7 @@ def _commonest(counts: Mapping[URIRef, int]) -> list[URIRef]:
     ]
 
 
-def _probe_objects(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> dict[URIRef, _Objects]:
+def _probe_objects(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> dict[URIRef, Objects]:
     """A look at each of the commonest predicates, for which a sample of all literals may have had no room."""
     queries = [
         survey.some_objects(some, _OBJECTS_PER_PROBE)
@@ -198,7 +172,7 @@ def _probe_objects(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> dict[URI
         for predicate, object_ in rows:
             seen[predicate].add(object_)
             sizes[predicate] += 1
-    objects: dict[URIRef, _Objects] = defaultdict(_Objects)
+    objects: dict[URIRef, Objects] = defaultdict(Objects)
     for predicate, examples in seen.items():
         share = max(1, counts[predicate] // sizes[predicate])
         for example in examples:
@@ -206,16 +180,7 @@ def _probe_objects(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> dict[URI
     return objects
 
 
-def _probe_classes(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> list[Row]:
-    queries = [
-        survey.facts_of(endpoint, some, predicate)
-        for some in batches(_commonest(counts), 100)
-        for predicate in (RDFS.label, endpoint.preset.subclass_predicates[0])
-    ]
-    return [row for rows in _fetch(endpoint, queries) for row in rows]
-
-
-def _predicate(iri: URIRef, count: int, objects: _Objects, schema: _Schema, preset: Preset) -> PredicateInfo:
+def _predicate(iri: URIRef, count: int, objects: Objects, schema: _Schema, preset: Preset) -> PredicateInfo:
     label, names = describe(iri, schema.labels(iri))
     kind = objects.kind(names)
     datatype = objects.datatype(kind)

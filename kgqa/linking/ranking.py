@@ -46,7 +46,7 @@ def group_hits(hits: Iterable[Hit], wording: Wording) -> dict[Place, list[Hit]]:
 
 
 def namesakes(hits: Sequence[Hit]) -> list[URIRef]:
-    """The entities that a mention names equally well, if there are too many to keep. `hits` are best first."""
+    """The entities that one mention names well, if they are too many to keep. `hits` are best first."""
     entities = [hit.name.term for hit in hits if hit.score >= _STRONG and isinstance(hit.name.term, URIRef)]
     return entities[: 10 * _MOST_CANDIDATES] if len(entities) > _MOST_CANDIDATES else []
 

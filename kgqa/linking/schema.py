@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from rdflib import DC, DCTERMS, FOAF, OWL, RDF, RDFS, SKOS, XSD, URIRef
 
 _SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
@@ -27,15 +29,20 @@ ALIAS_PREDICATES = (
 PROPERTY_CLASSES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
 CLASS_CLASSES = (OWL.Class, RDFS.Class)
 
-EXTRACTED_NAMESPACE = "urn:kgqa:"
+_EXTRACTED_NAMESPACE = "urn:kgqa:"
 _META_NAMESPACES = (
     *(str(namespace) for namespace in (RDF, RDFS, OWL, XSD)),
     "http://www.w3.org/ns/shacl#",
     "http://www.openlinksw.com/",
-    EXTRACTED_NAMESPACE,
+    _EXTRACTED_NAMESPACE,
 )
 _ASKABLE = frozenset({RDFS.comment, RDFS.member, RDF.value})
 _PURE_LABELS = frozenset({SKOS.prefLabel, SKOS.altLabel, SKOS.hiddenLabel})
+
+
+def extracted_among(predicates: Iterable[URIRef]) -> list[URIRef]:
+    """The predicates of facts extracted from text. These facts may be many, and they hold no names."""
+    return [iri for iri in predicates if str(iri).startswith(_EXTRACTED_NAMESPACE)]
 
 
 def is_meta(iri: URIRef) -> bool:

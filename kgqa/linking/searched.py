@@ -82,7 +82,7 @@ class SearchedNames:
 
     def _first_round(self, probes: Probes) -> set[Name]:
         has_index = self._endpoint.has_text_index
-        texts = probes.spellings(thorough=not has_index)
+        texts = probes.spellings(thorough=not has_index or self._endpoint.dialect.name == "wikidata")
         searches = probes.first_searches()[:_MOST_SEARCHES] if has_index else []
         queries = [self._lookups.search(words, probes.stems) for words in searches]
         return self._fetch([*queries, self._lookups.exact(texts)] if texts else queries)

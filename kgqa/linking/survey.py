@@ -8,7 +8,18 @@ from rdflib import RDF, RDFS, SKOS, Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint
 from kgqa.linking.kinds import DATE_PATTERN, NUMBER_PATTERN, YEAR_PATTERN
-from kgqa.linking.patterns import COUNT, COUNTED, FACT, OBJECT, PREDICATE, SUBJECT, among, is_english, look_up
+from kgqa.linking.patterns import (
+    COUNT,
+    COUNTED,
+    FACT,
+    OBJECT,
+    PREDICATE,
+    SUBJECT,
+    among,
+    is_english,
+    look_up,
+    without,
+)
 from kgqa.linking.schema import CLASS_CLASSES, PROPERTY_CLASSES
 from kgqa.sparql import (
     Aggregate,
@@ -53,10 +64,10 @@ def class_counts(type_predicate: URIRef, *, sampled: bool) -> Select:
     return _commonest(_TERM, _bounded((Triple(SUBJECT, type_predicate, _TERM),), _TERM, sampled=sampled))
 
 
-def literal_shapes() -> Select:
+def literal_shapes(ignored: Sequence[URIRef]) -> Select:
     """For each predicate and shape of literal: the number of triples, of distinct values, and an example."""
-    is_value = call("&&", call("isLiteral", OBJECT), call("!=", PREDICATE, RDFS.label))
-    literals = Select((PREDICATE, OBJECT), (FACT, Filter(is_value)), limit=SAMPLE_SIZE)
+    where = (FACT, Filter(call("isLiteral", OBJECT)), *without([RDFS.label, *ignored]))
+    literals = Select((PREDICATE, OBJECT), where, limit=SAMPLE_SIZE)
     shape: Expression = Literal(0)
     for code, pattern in enumerate((DATE_PATTERN, NUMBER_PATTERN, YEAR_PATTERN), start=1):
         shape = call("IF", call("REGEX", call("STR", OBJECT), Literal(pattern)), Literal(code), shape)
@@ -128,6 +139,17 @@ def indirect_labels(link: URIRef) -> Select:
         Filter(call("=", call("LANG", OBJECT), Literal("en"))),
     )
     return Select((_TERM, PREDICATE, OBJECT), where, limit=6 * MOST_ROWS)
+
+
+def label_bearers(link: URIRef) -> Select:
+    """The nodes that bear the labels of predicates."""
+    return Select((SUBJECT,), (Triple(SUBJECT, link, _TERM),), limit=3 * MOST_ROWS)
+
+
+def labels_of_parents(endpoint: Endpoint, classes: Sequence[URIRef], subclass_predicate: URIRef) -> Select:
+    labels = (Triple(SUBJECT, subclass_predicate, _TERM), Triple(_TERM, RDFS.label, OBJECT), _READABLE)
+    where = (*look_up(endpoint, SUBJECT, classes, *labels), Bind(RDFS.label, PREDICATE))
+    return Select((_TERM, PREDICATE, OBJECT), where, distinct=True, limit=MOST_ROWS)
 
 
 def _typed(classes: Sequence[URIRef]) -> Group:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import combinations
 from string import ascii_lowercase
 
 _LONGEST_WORD = 14
@@ -20,6 +21,11 @@ _ACCENTED = {
     "u": "úüū",
     "z": "žż",
 }
+# A word with two accents mostly has two of a kind.
+_ACCENT_FAMILIES = tuple(
+    dict(zip(plain, accented, strict=True))
+    for plain, accented in (("aou", "äöü"), ("aeioun", "áéíóúñ"), ("cszr", "čšžř"))
+)
 _CONFUSED = ("ckq", "szc", "mn", "vwb", "dt", "gj")
 
 
@@ -29,10 +35,10 @@ def allowed_typos(word: str) -> int:
 
 
 def respellings(word: str) -> list[str]:
-    """The words that are one likely slip or one accent away.
+    """The words that are one likely slip away.
 
-    >>> "zürich" in respellings("zurich"), "ethiopia" in respellings("ethopia")
-    (True, True)
+    >>> "ethiopia" in respellings("ethopia")
+    True
     """
     if not allowed_typos(word) or len(word) > _LONGEST_WORD:
         return []
@@ -41,10 +47,27 @@ def respellings(word: str) -> list[str]:
     for place, letter in enumerate(word):
         before, after = word[:place], word[place + 1 :]
         alike = next((group for group in (_VOWELS, *_CONFUSED) if letter in group), "")
-        found += [before + other + after for other in alike + _ACCENTED.get(letter, "")]
+        found += [before + other + after for other in alike]
         found += [before + letter + other + after for other in missing + letter]
         found += [before + after, before + after[:1] + letter + after[1:]]
     return [other for other in dict.fromkeys(found) if other != word]
+
+
+def accentings(word: str) -> list[str]:
+    """The word with an accent or two.
+
+    >>> "zürich" in accentings("zurich"), "gómez" in accentings("gomez"), "pérén" in accentings("peren")
+    (True, True, True)
+    """
+    if len(word) > _LONGEST_WORD:
+        return []
+    changes: list[dict[int, str]] = [
+        {place: other} for place, letter in enumerate(word) for other in _ACCENTED.get(letter, "")
+    ]
+    for family in _ACCENT_FAMILIES:
+        places = [(place, family[letter]) for place, letter in enumerate(word) if letter in family]
+        changes += map(dict, combinations(places, 2))
+    return ["".join(change.get(place, letter) for place, letter in enumerate(word)) for change in changes]
 
 
 def splits(word: str) -> list[tuple[str, str]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,8 +18,7 @@ _OPENERS = QUESTION_WORDS | AUXILIARIES | DETERMINERS
 _MINOR_WORDS = FUNCTION_WORDS | {"s", "t", "d", "ll", "re", "ve"}
 
 
-@dataclass(frozen=True)
-class Word:
+class Word(NamedTuple):
     """A folded word. A token such as "Jean-Luc" has several, of which one ``opens`` and one ``closes`` it."""
 
     text: str
@@ -29,14 +27,8 @@ class Word:
     opens: bool
     closes: bool
     is_marked: bool  # capitalised or quoted
-
-    @property
-    def is_minor(self) -> bool:
-        return is_minor(self.text)
-
-    @property
-    def is_unknown(self) -> bool:
-        return not (self.is_minor or self.text.isdigit() or is_word(self.text))
+    is_minor: bool  # a function word
+    is_unknown: bool  # not in the dictionary
 
     @property
     def is_namelike(self) -> bool:
@@ -67,8 +59,12 @@ class Wording:
         self.has_marks = any(word.is_marked for word in self.words)
         # Keyed without spaces, so that "Spiderman" meets "Spider-Man".
         self.spans: dict[str, list[Span]] = defaultdict(list)
+        self.acronyms: dict[str, list[Span]] = defaultdict(list)
         for span in self._spans():
-            self.spans["".join(span.words)].append(span)
+            key = "".join(span.words)
+            self.spans[key].append(span)
+            if span.match is Match.EXACT and span.spelling.isupper() and " " not in span.spelling:
+                self.acronyms[key].append(span)
 
     def text(self, first: int, stop: int) -> str:
         """The words from ``first`` up to ``stop``, as they were typed."""
@@ -105,6 +101,7 @@ class Wording:
     def _readings(self, first: int, stop: int, score: float) -> Iterator[Span]:
         words = [word.text for word in self.words[first:stop]]
         typed = self.text(first, stop) if score == 1 else " ".join(words)
+        typed += ")" * (typed.count("(") > typed.count(")"))
         yield Span(first, stop, words, Match.EXACT, score, typed)
         if (one := singular(words[-1])) != words[-1]:
             spelling = typed[: -len(words[-1])] + (one.title() if self.words[stop - 1].is_marked else one)
@@ -113,6 +110,20 @@ class Wording:
             for other in dict.fromkeys([*places_of(typed), *aliases(typed)]):
                 if (other_words := words_of(other)) != words:
                     yield Span(first, stop, other_words, Match.ALIAS, score * 0.88, other)
+        if len(words) == 1:
+            for creed in _creeds(one, is_marked=self.words[first].is_marked):
+                yield Span(first, stop, [creed], Match.ALIAS, score * 0.8, creed.title())
+
+
+def _creeds(adherent: str, *, is_marked: bool) -> list[str]:
+    """What a "feminist", a "Catholic" or a "Christian" may believe in."""
+    if adherent.endswith("ist"):
+        return [adherent[:-1] + "m"]
+    return (
+        [adherent + "ism", adherent + "ity"]
+        if is_marked and adherent.endswith(("an", "ant", "ic", "u"))
+        else []
+    )
 
 
 def _words(tokens: Sequence[Token], quoted: Container[int]) -> list[Word]:
@@ -126,10 +137,10 @@ def _words(tokens: Sequence[Token], quoted: Container[int]) -> list[Word]:
             previous = words.pop()
             parts, start = [previous.text + "n", "t"], previous.start
         is_marked = index in quoted or (has_case and _is_capitalised(tokens, start))
-        words += [
-            Word(part, start, index + 1, position == 0, position == len(parts) - 1, is_marked)
-            for position, part in enumerate(parts)
-        ]
+        for position, part in enumerate(parts):
+            edges = position == 0, position == len(parts) - 1
+            is_unknown = not (is_minor(part) or part.isdigit() or is_word(part))
+            words.append(Word(part, start, index + 1, *edges, is_marked, is_minor(part), is_unknown))
     return words
 
 
