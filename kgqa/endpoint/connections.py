@@ -40,7 +40,7 @@ current_line: ContextVar[Line] = ContextVar("current_line")
 
 
 class _Connection(HTTPConnection):
-    def getresponse(self) -> Any:  
+    def getresponse(self) -> Any:
         current_line.get().hold(self.sock)
         return super().getresponse()
 

@@ -90,8 +90,7 @@ def open_endpoint(
         if len(source) == 1:
             return open_member(source[0], graph=graph)
         _check_members(source, has_secrets=bool(auth or headers))
-        stores = [store for each in source for store in open_member(each).members if isinstance(store, Store)]
-        return Federation(stores, graphs=graphs, timeout=timeout)
+        return Federation([_as_store(open_member(each)) for each in source], graphs=graphs, timeout=timeout)
     if isinstance(source, str) and source.strip().lower() in PRESETS:
         source = PRESETS[source.strip().lower()].url or source
     if isinstance(source, os.PathLike) or (isinstance(source, str) and not _is_remote(source)):
@@ -136,6 +135,12 @@ def _check_members(sources: Sequence[Source], *, has_secrets: bool) -> None:
             "auth and headers would be sent to every server in the list. "
             "Open the member that needs them with kgqa.endpoint.open_endpoint, and list that."
         )
+
+
+def _as_store(endpoint: Endpoint) -> Store:
+    if not isinstance(endpoint, Store):
+        raise InputError("A member of a federation must be a single store. List all the stores in one list.")
+    return endpoint
 
 
 def _check_graphs(data: pyoxigraph.Store, graphs: tuple[URIRef, ...], path: Path) -> None:

@@ -154,7 +154,9 @@ class RemoteStore(Store):
         while len(rows) < min(query.limit or max_rows, max_rows):
             wanted = min(_USUAL_ROW_LIMIT, (query.limit or max_rows) - len(rows))
             try:
-                result = self._request(self._text(replace(query, limit=wanted, offset=query.offset + len(rows))))
+                result = self._request(
+                    self._text(replace(query, limit=wanted, offset=query.offset + len(rows)))
+                )
             except QueryRefused:
                 break
             is_cut = self.dialect.hit_row_limit(result.reply)

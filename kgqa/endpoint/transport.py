@@ -136,7 +136,12 @@ class HttpTransport:
             auth=self._auth if trusted else None,
         )
         timeout = min(seconds, _CONNECT_SECONDS), seconds + 0.5
-        options: dict[str, Any] = {"stream": True, "timeout": timeout, "verify": self._verify, "proxies": self._proxies}
+        options: dict[str, Any] = {
+            "stream": True,
+            "timeout": timeout,
+            "verify": self._verify,
+            "proxies": self._proxies,
+        }
         response = self._adapter.send(request, **options)
         for hook in request.hooks["response"]:  # Digest authentication answers the server's challenge here.
             answered = hook(response, **options)

@@ -68,7 +68,7 @@ def parse(text: str) -> Query:
     except RecursionError:
         raise InputError("The query has too many patterns in one group, or nests too deeply.") from None
     except Exception as error:  # rdflib's parse actions raise all sorts, bare Exception too.
-        rest = tidied.original(getattr(error, "loc", 0)).strip()
+        rest = " ".join(tidied.original(getattr(error, "loc", 0)).split())
         place = f"at or after {rest[:60]!r}" if rest else "at its end"
         raise InputError(f"The query has a syntax error {place}.") from None
     query = _Reader(tidied, prologue).query(tree)

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL)
-_PLACEHOLDER = re.compile(r'(?<= ")([0-9]+)(?=")|(?<=[ +-])([0-9]+)e0\b')
+_PLACEHOLDER = re.compile(r'(?<=\n")([0-9]+)(?=")|(?<=[\n+-])([0-9]+)e0\b')
 _ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f"}
 _UPDATES = frozenset({"INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"})
 _FORMS = _UPDATES | {"SELECT", "ASK", "CONSTRUCT", "DESCRIBE"}
@@ -153,10 +153,10 @@ def _after_brackets(tokens: list[str], opening: int) -> int:
 
 
 def _join(tokens: list[str]) -> str:
-    """Join with spaces, except where the grammar allows none."""
+    """A line for each token that may have one: in SERVICE, rdflib takes an IRI's # for a comment."""
     parts = []
     for previous, token in zip(["", *tokens], tokens, strict=False):
         is_signed = previous in ("+", "-") and token[0].isdigit()
         is_suffix = token[0] == "@" or token in ("^^", "*", "+", "?")
-        parts.append(token if is_signed or is_suffix or previous == "^^" else f" {token}")
+        parts.append(token if is_signed or is_suffix or previous == "^^" else f"\n{token}")
     return "".join(parts)

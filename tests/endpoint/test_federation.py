@@ -229,3 +229,12 @@ def test_with_every_member_down_it_is_an_error(serve):
 def test_one_secret_is_not_sent_to_every_member(serve):
     with pytest.raises(InputError, match="every server"):
         open_endpoint([serve().url, serve().url], auth="token")
+
+
+def test_a_member_by_itself_keeps_the_federations_graphs_and_names(serve):
+    first = serve("<urn:g> { <urn:a:x> <urn:p> 1 } <urn:h> { <urn:a:y> <urn:p> 2 }")
+    second = serve(f"<urn:b:x> <urn:p> 3 ; {SAME_AS} <urn:a:x> .")
+    members = open_endpoint([first.url, second.url], graph="urn:g").members
+    found = [member.select(parse("SELECT * { ?s <urn:p> ?n }")).rows for member in members]
+    assert found == [[(URIRef("urn:a:x"), Literal(1))], [(URIRef("urn:a:x"), Literal(3))]]
+    assert members[1].ask(parse("ASK { <urn:a:x> <urn:p> 3 }"))

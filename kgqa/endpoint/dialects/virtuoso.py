@@ -17,6 +17,8 @@ from kgqa.sparql import (
     Ask,
     Bind,
     Call,
+    Exists,
+    Expression,
     Filter,
     Group,
     Select,
@@ -46,6 +48,9 @@ _SHORTEST_PREFIX = 4
 _MAX_MENDED_ROWS = 1_000
 _TEXT = "kgqa_text"
 _BOOLEAN, _FLOATS = XSD.boolean, (XSD.double, XSD.float)
+_TEST = re.compile(
+    r"[<>!=]=?|&&|\|\||(NOT )?IN|IS[A-Z]+|BOUND|REGEX|CONTAINS|STR(STARTS|ENDS)|SAMETERM", re.IGNORECASE
+)
 _ROUNDED = re.compile(r".*e\+.*|-?0*\.?0*(\d\.?){6}(e.*)?")
 # The index knows the letters of an early Unicode. A word with none of them is an error.
 _INDEXED = re.compile(
@@ -83,6 +88,7 @@ class Virtuoso(Dialect):
 
     def mend(self, query: Select, table: Table, select: Callable[[Select], Table]) -> Table:
         """Booleans come as 0 and 1, and doubles with six digits unless they are asked for as text."""
+        table = _with_booleans(query, table)
         typed = {(at, term) for row in table for at, term in enumerate(row) if _is_garbled(term)}
         if not typed:
             return table
@@ -103,6 +109,28 @@ class Virtuoso(Dialect):
         if not phrases:
             return (NOTHING,)
         return (Triple(variable, _CONTAINS, Literal(" OR ".join(f"({phrase})" for phrase in phrases))),)
+
+
+def _with_booleans(query: Select, table: Table) -> Table:
+    """A boolean that the query computes comes as an integer."""
+    bindings = (each for each in (*query.columns, *query.where) if isinstance(each, Bind))
+    tests = {str(each.variable) for each in bindings if _is_test(each.expression)}
+    if tests.isdisjoint(table.columns):
+        return table
+    rows = [
+        tuple(
+            Literal(str(term) in ("1", "true")) if name in tests and term is not None else term
+            for name, term in zip(table.columns, row, strict=True)
+        )
+        for row in table
+    ]
+    return replace(table, rows=rows)
+
+
+def _is_test(expression: Expression) -> bool:
+    if isinstance(expression, Call):
+        return expression.function == _BOOLEAN or _TEST.fullmatch(expression.function) is not None
+    return isinstance(expression, Exists) or getattr(expression, "datatype", None) == _BOOLEAN
 
 
 def _is_garbled(term: object) -> bool:

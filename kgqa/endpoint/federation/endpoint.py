@@ -18,6 +18,7 @@ from kgqa.endpoint.federation.evaluation import Evaluator
 from kgqa.endpoint.federation.member import Member, gather
 from kgqa.endpoint.federation.sources import Sources
 from kgqa.endpoint.federation.standalone import ServiceWriter
+from kgqa.endpoint.federation.view import MemberView
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
@@ -40,10 +41,11 @@ class Federation(Endpoint):
         super().__init__(name, _merged([store.preset for store in stores]), timeout)
         self._members = [Member(store, graphs) for store in stores]
         self._bridges = BridgeCache(self._members)
+        self._views = tuple(MemberView(each, self._members, self._bridges, timeout) for each in self._members)
 
     @property
     def members(self) -> tuple[Endpoint, ...]:
-        return tuple(member.store for member in self._members)
+        return self._views
 
     @property
     def dialect(self) -> Dialect:
@@ -87,8 +89,8 @@ class Federation(Endpoint):
             member.clear_cache()
 
     def close(self) -> None:
-        for member in self.members:
-            member.close()
+        for member in self._members:
+            member.store.close()
         super().close()
 
     def _evaluate(self, query: Select) -> Table:

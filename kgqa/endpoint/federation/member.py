@@ -66,10 +66,10 @@ class Member:
         return self.graphs
 
     def select(self, query: Select) -> Table:
-        return self.store.select_all(self._narrowed(query), max_rows=MAX_ROWS)
+        return self.store.select_all(self.narrowed(query), max_rows=MAX_ROWS)
 
     def ask(self, query: Ask) -> bool:
-        return self.store.ask(self._narrowed(query))
+        return self.store.ask(self.narrowed(query))
 
     def may_hold(self, predicate: URIRef) -> bool:
         with self._lock:
@@ -142,7 +142,7 @@ class Member:
             return str(error)
         return None
 
-    def _narrowed(self, query: AnyQuery) -> AnyQuery:
+    def narrowed(self, query: AnyQuery) -> AnyQuery:
         return replace(query, graphs=query.graphs or self.graphs)
 
 
