@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
-from kgqa import matching
+from kgqa import feedback, matching, mining, retrieval
 from kgqa.answer import Answer
 from kgqa.connection import Connection
-from kgqa.endpoint import Source, open_endpoint, time_limit, watch_completeness
+from kgqa.endpoint import EndpointTimeout, Source, open_endpoint, time_limit, watch_completeness
 from kgqa.errors import InputError
+from kgqa.extraction import Documents, Extraction, extract
 from kgqa.files import FilePath
 from kgqa.jobs import run_job
 from kgqa.language import Parser, default_parser, default_similarity
-from kgqa.lexicon import Lexicon
+from kgqa.lexicon import Lexicon, Rule
 from kgqa.matching import Interpretation, Reading
+from kgqa.mining import MinedPath, Value
+from kgqa.relaxation import RuleLike, Searcher
+from kgqa.retrieval import Subgraph
+from kgqa.sparql import Term
 
 MAX_QUESTION_LENGTH = 1_000
 STRATEGIES = ("auto", "node-first", "relation-first", "templates")
@@ -83,6 +89,7 @@ class KnowledgeGraph:
 
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
+        self._searcher = Searcher(connection)
 
     def __repr__(self) -> str:
         return f"<KnowledgeGraph {self.connection.endpoint.name}>"
@@ -146,6 +153,131 @@ class KnowledgeGraph:
         with time_limit(self.connection.timeout):
             return Answer(self.connection, self._interpret(question, strategy), lazy=True).sparql
 
+    def subgraph(
+        self,
+        question: str,
+        *,
+        size: int = 500,
+        hops: int | None = None,
+        topic: Term | str | Iterable[Term | str] | None = None,
+        method: str = "bidppr",
+        max_rows: int | None = None,
+    ) -> Subgraph:
+        """The ``size`` nodes that most likely hold a question's answer, and the facts between them.
+
+        :param hops: how far to go from the topics; by default as far as the question's readings do.
+        :param topic: where to start, as terms, IRIs or labels; by default what the question names.
+        :param method: ``"bidppr"``, or the baseline ``"prn"``, which follows edges in their direction only.
+        :param max_rows: the most facts to fetch; by default 10,000, or ten for each node if that is more.
+
+        >>> "Ridley Scott" in demo().subgraph("Who directed Alien?", size=3).labels.values()
+        True
+        """
+        _check_question(question)
+        options = retrieval.Options(size, hops, method, max_rows)
+        with time_limit(self.connection.timeout):
+            topics = [] if topic is None else retrieval.resolve_topics(self.connection, topic)
+            guesses = [] if topics and hops else self._guesses(question)
+            focus = retrieval.find_focus(self.connection, question, guesses, topics=topics, hops=hops)
+            return retrieval.retrieve(self.connection, question, focus, options)
+
+    def extract(
+        self, documents: Documents, path: FilePath, *, executor: Executor | None = None, progress: bool = True
+    ) -> Extraction:
+        """Write the facts that texts state, with their sentences, as an RDF file to load beside the graph.
+
+        :param documents: mappings with a ``text`` and optionally a ``title`` and a ``url``, or the paths of
+            text files, JSON Lines files and folders.
+        :param path: the file to write; its suffix chooses the format.
+        :param executor: where the texts are read; by default in a process for each core.
+
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     demo().extract([{"title": "Alien", "text": "It was shot in London."}], f"{folder}/text.ttl").linked
+        1
+        """
+        return extract(self.connection, documents, path, executor=executor, progress=progress)
+
+    def search(
+        self,
+        patterns: str,
+        *,
+        select: str | Iterable[str] | None = None,
+        k: int = 10,
+        relax: bool = True,
+        rules: Iterable[RuleLike] = (),
+    ) -> Answer:
+        """The ``k`` best rows for triple patterns, from the graph and from any extracted facts.
+
+        :param patterns: triples of variables, IRIs, prefixed names and quoted phrases, between full stops.
+        :param select: the variables to return; by default all, in order of appearance.
+        :param relax: whether paraphrases, inverses, paths and similar names may match, at a lower score.
+        :param rules: rules of your own, each ``"SOURCE => TARGET @ WEIGHT"`` or a tuple of the three.
+
+        >>> demo().search('?film "directed by" "Luc Besson" . ?film "stars" ?actor', k=1).text_rows()
+        [['The Fifth Element', 'Milla Jovovich']]
+        """
+        with time_limit(self.connection.timeout), watch_completeness() as replies:
+            found = self._searcher.search(patterns, select=select, k=k, relax=relax, rules=rules)
+        return Answer(
+            self.connection,
+            found.interpretation,
+            table=found.table,
+            scores=found.scores,
+            evidence=found.evidence,
+            gaps=replies.reasons,
+        )
+
+    def mine_rules(self, relations: Iterable[str] | None = None, *, progress: bool = True) -> list[Rule]:
+        """Mine relaxation rules ahead of `search`, and keep them in the lexicon if it has a file.
+
+        ``relations`` are IRIs or phrases: by default, all predicates and the text's commonest phrases.
+        """
+        return self._searcher.mine(relations, label="Mining rules" if progress else None)
+
+    def refine(
+        self,
+        answer: Answer | str | None,
+        *,
+        right: Iterable[Value] | Value = (),
+        wrong: Iterable[Value] | Value = (),
+        missing: Iterable[Value] | Value = (),
+    ) -> Answer:
+        """Find the nearest query that has the ``right`` and ``missing`` answers and none of the ``wrong``.
+
+        ``answer`` may be SPARQL text from any system, or `None` for query by example. For a count or a
+        yes/no question, give the correct value as ``missing``. The result's ``edits`` tell what changed,
+        and it can be refined again. Feedback that no query can satisfy raises `InputError`.
+
+        >>> query = "PREFIX : <http://example.org/demo/> SELECT ?x { :Alien :starring ?x }"
+        >>> refined = demo().refine(query, wrong=["Sigourney Weaver"], missing=["Ridley Scott"])
+        >>> refined.labels, refined.edits
+        (['Ridley Scott'], ['Replaced the relation "starring" with "director".'])
+        """
+        with time_limit(self.connection.timeout):
+            return feedback.refine(self.connection, answer, right, wrong, missing)
+
+    def learn_relations(
+        self,
+        phrases: Mapping[str, Iterable[tuple[Value, Value]]],
+        *,
+        max_steps: int = 4,
+        user: str | None = None,
+        progress: bool = True,
+    ) -> dict[str, list[MinedPath]]:
+        """Find the predicate paths that phrases stand for, best first, and put the best in the lexicon.
+
+        A pair ``(a, b)`` reads "a PHRASE b", and paths lead from a to b. After a bare noun, b is a's NOUN.
+
+        >>> pairs = [("Alien", "Ridley Scott"), ("Inception", "Christopher Nolan")]
+        >>> print(demo().learn_relations({"helmed by": pairs})["helmed by"][0])
+        <http://example.org/demo/director>
+        """
+        found = mining.mine_relations(self.connection, phrases, max_steps=max_steps, progress=progress)
+        entries = [entry for phrase, paths in found.items() for entry in mining.relation_entries(phrase, paths)]
+        self.lexicon.add(entries, user=user, origin="mined from pairs")
+        return found
+
     def refresh(self) -> None:
         """Forget all cached replies and survey the graph again. Call it after the graph has changed."""
         self.connection.refresh()
@@ -154,6 +286,22 @@ class KnowledgeGraph:
         """Release the connections and the lexicon. Answers keep the rows and labels that they have fetched."""
         self.connection.endpoint.close()
         self.connection.lexicon.close()
+
+    def _guesses(self, question: str) -> list[retrieval.Guess]:
+        """The question's readings for retrieval, which can do without them if they take too long."""
+        try:
+            with time_limit(self.connection.timeout / 2):
+                readings = self._interpret(question, "auto").readings
+        except EndpointTimeout:
+            return []
+        return [
+            retrieval.Guess(
+                reading.query,
+                tuple(term for each in reading.alignments if each.role == "name" for term in each.terms),
+                reading.confidence,
+            )
+            for reading in readings
+        ]
 
     def _interpret(self, question: str, strategy: str) -> Interpretation:
         """Let every method propose its readings, and rank them together."""
