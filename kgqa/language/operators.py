@@ -57,8 +57,16 @@ _RULES = [
     (Action.PAD, "", r"please|kindly|thanks|thank you|hi|hello|hey|if any|if possible|if available|as well"),
     (Action.PAD, "", r"(?:can|could|would|will) (?:you|i (?:get|have|see))|do you (?:happen to )?know"),
     (Action.PAD, "", r"i (?:am|'m|was) (?:wondering|curious)|i wonder|let me know|at all|of all time"),
-    (Action.PAD, "", r"(?:in|on|from) (?:the|our|this|your) (?:database|graph|system|data|dataset|records|world)"),
-    (Action.PAD, "", r"on (?:record|file)|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)"),
+    (
+        Action.PAD,
+        "",
+        r"(?:in|on|from) (?:the|our|this|your) (?:database|graph|system|data|dataset|records|world)",
+    ),
+    (
+        Action.PAD,
+        "",
+        r"on (?:record|file)|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)",
+    ),
     (Action.COMMAND, "", r"(?:i|we) (?:would like|'d like|want|need)(?: to (?:know|see|find|get|have))?"),
     (Action.COMMAND, "", r"(?:i|we) (?:am|'m|are|'re) (?:looking for|interested in)|(?:a|the) list of"),
     (Action.COMMAND, "", rf"{_START}(?:give|show|tell|get|find|send)(?: me| us)?(?: out| about)?"),
@@ -69,9 +77,21 @@ _RULES = [
         r"|compute|retrieve|search for|look up|check)(?: me| down| out)?(?! of | with | that | and | , | in )",
     ),
     (Action.COMPARE, ">=", rf"(?:at least|no (?:less|fewer) than|a minimum of|since|>=) {_AHEAD_NUMBER}"),
-    (Action.COMPARE, "<=", rf"(?:at most|no more than|not more than|up to|until|a maximum of|<=) {_AHEAD_NUMBER}"),
-    (Action.COMPARE, ">=", r"(?<=<number> )(?:or|and) (?:more|above|over|higher|greater|later|after|up)(?! than)"),
-    (Action.COMPARE, "<=", r"(?<=<number> )(?:or|and) (?:less|fewer|below|under|lower|earlier|before)(?! than)"),
+    (
+        Action.COMPARE,
+        "<=",
+        rf"(?:at most|no more than|not more than|up to|until|a maximum of|<=) {_AHEAD_NUMBER}",
+    ),
+    (
+        Action.COMPARE,
+        ">=",
+        r"(?<=<number> )(?:or|and) (?:more|above|over|higher|greater|later|after|up)(?! than)",
+    ),
+    (
+        Action.COMPARE,
+        "<=",
+        r"(?<=<number> )(?:or|and) (?:less|fewer|below|under|lower|earlier|before)(?! than)",
+    ),
     (Action.COMPARE, "between", r"(?:between|from)(?= <number> (?:and|to|until|-) <number>)"),
     (Action.COMPARE, ">", rf"(?:over|above|exceed(?:s|ing|ed)?|beyond|in excess of|after|>) {_AHEAD_NUMBER}"),
     (Action.COMPARE, "<", rf"(?:under|below|within|before|prior to|<) {_AHEAD_NUMBER}"),
@@ -81,7 +101,11 @@ _RULES = [
     (Action.EXCEPT, "", r"other than|except(?: for)?|excluding|apart from|besides|aside from|rather than"),
     (Action.SORT, "", rf"(?:sort|order|rank)(?:ed)?(?: them| it| the list)?(?: in)?(?: {_ORDER})? by"),
     (Action.SORT, "", rf"in (?:{_ORDER}|order) (?:of|by)"),
-    (Action.SORT, "direction", rf"(?:in )?{_ORDER}|alphabetically|(?:from )?(?P<est><est>) (?:first|to <est>)"),
+    (
+        Action.SORT,
+        "direction",
+        rf"(?:in )?{_ORDER}|alphabetically|(?:from )?(?P<est><est>) (?:first|to <est>)",
+    ),
     (
         Action.COMPARE,
         "than",
@@ -93,7 +117,11 @@ _RULES = [
     (Action.RANK, "", rf"(?:(?P<place><ordinal>) (?:- )?)?{_DEGREE}"),
     (Action.RANK, "", r"(?P<bare>maximum|minimum|max|min|maximal|minimal)|(?<=the )(?P<top>top)(?! of)"),
     (Action.AGGREGATE, "PERCENT", r"(?:percentage|percent|proportion|share|fraction) of"),
-    (Action.COUNT, "", r"how many|(?:total )?(?:number|count|no \.) of|count(?: up)?(?: the (?:total )?number of)?"),
+    (
+        Action.COUNT,
+        "",
+        r"how many|(?:total )?(?:number|count|no \.) of|count(?: up)?(?: the (?:total )?number of)?",
+    ),
     (Action.AGGREGATE, "AVG", r"(?:on|in) average|average|avg|(?<!does )mean(?! \? | $)"),
     (Action.AGGREGATE, "SUM", r"sums? of|sum(?: up)?|in total|total|combined|altogether|overall"),
     (Action.MEASURE, "", r"how (?P<adjective><adjective>|much)"),
@@ -101,7 +129,8 @@ _RULES = [
     (Action.GROUP, "", r"(?:for|in|of|by) (?:each|every)|(?:grouped|broken down|split) by|per|each"),
 ]
 _PATTERNS = [
-    (action, symbol, re.compile(rf"(?<!\S)(?:{pattern})(?:(?<= )|(?= ))")) for action, symbol, pattern in _RULES
+    (action, symbol, re.compile(rf"(?<!\S)(?:{pattern})(?:(?<= )|(?= ))"))
+    for action, symbol, pattern in _RULES
 ]
 _DOWNWARDS = frozenset({"least", "fewest", "less", "fewer", "bottom", "minimum", "min", "minimal"})
 _DESCENDING = frozenset({"descending", "decreasing"})
@@ -123,7 +152,11 @@ def find_operators(words: Sequence[str]) -> list[Operator]:
             span = range(start, start + len(match.group().split()))
             if taken.isdisjoint(span):
                 taken.update(span)
-                parts = {name: text.count(" ", 0, match.start(name)) for name, hit in match.groupdict().items() if hit}
+                parts = {
+                    name: text.count(" ", 0, match.start(name))
+                    for name, hit in match.groupdict().items()
+                    if hit
+                }
                 found.append(_operator(action, symbol, span, parts, words))
     return sorted(found, key=lambda operator: operator.start)
 
@@ -133,7 +166,9 @@ def _symbol(words: Sequence[str], index: int) -> str:
     if before in ("most", "least", "more", "less", "how") and _is_gradable(word, after[0] if after else ""):
         return "<adjective>"
     if word in ("first", "last"):
-        return word if after and after[0] in ("name", "names") else "<est>" if before in ("the", "'s") else word
+        return (
+            word if after and after[0] in ("name", "names") else "<est>" if before in ("the", "'s") else word
+        )
     if word != "fewest" and plain_degree(word, "est"):
         return "<est>"
     if word not in ("fewer", "other") and plain_degree(word, "er") and before not in ("or", "and"):
@@ -154,7 +189,9 @@ def _adjective_of(word: str) -> str:
     return plain or (word.removesuffix("ly") if scale_of(word.removesuffix("ly")).measures else word)
 
 
-def _operator(action: Action, symbol: str, span: range, parts: dict[str, int], words: Sequence[str]) -> Operator:
+def _operator(
+    action: Action, symbol: str, span: range, parts: dict[str, int], words: Sequence[str]
+) -> Operator:
     adjective_at = parts.get("est", parts.get("adjective"))
     scale = Scale() if adjective_at is None else scale_of(_adjective_of(words[adjective_at]))
     if any(words[parts[name]] in _DOWNWARDS for name in ("most", "bare", "top") if name in parts):

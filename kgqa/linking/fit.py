@@ -105,7 +105,9 @@ def _abbreviation_fit(word: str, short: str) -> float:
 @lru_cache(maxsize=20_000)
 def _halves(word: str) -> tuple[str, ...]:
     """The two words that a longer one is made of, as evenly cut as possible."""
-    cuts = sorted(range(_SHORTEST_PART + 1, len(word) - _SHORTEST_PART), key=lambda cut: abs(2 * cut - len(word)))
+    cuts = sorted(
+        range(_SHORTEST_PART + 1, len(word) - _SHORTEST_PART), key=lambda cut: abs(2 * cut - len(word))
+    )
     for cut in cuts:
         head, tail = word[:cut], word[cut:].removeprefix("of")
         if parts_of_speech(head) and "NOUN" in parts_of_speech(tail):

@@ -58,7 +58,9 @@ class Explorer:
         missing = [origin for origin in known if origin not in found]
         named = [origin for origin in missing if origin.step is None]
         reached = [origin for origin in missing if origin.step is not None]
-        batches = [reached[at : at + _ORIGINS_PER_REQUEST] for at in range(0, len(reached), _ORIGINS_PER_REQUEST)]
+        batches = [
+            reached[at : at + _ORIGINS_PER_REQUEST] for at in range(0, len(reached), _ORIGINS_PER_REQUEST)
+        ]
         queries = [self._around_sets(batch) for batch in batches]
         if named:
             batches.append(named)
@@ -85,10 +87,13 @@ class Explorer:
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
         samples = Union(tuple((self._sample(key, origin),) for key, origin in enumerate(origins)))
-        edges = Union(tuple((edge,) for edge in self._edges()))
-        keys = (_KEY, _OUT, _IN, _CLASS)
+        nodes = Select((_KEY, _NODE), (samples,), limit=len(origins) * _SAMPLED_NODES_OF_KIND)
         count = Bind(Aggregate("COUNT", _NODE, distinct=True), _COUNT)
-        return Select((*keys, count), (Select((_KEY, _NODE), (samples,)), edges), group_by=keys)
+        branches = tuple(
+            (Select((_KEY, found, count), (nodes, edge), group_by=(_KEY, found)),)
+            for found, edge in zip((_OUT, _IN, _CLASS), self._edges(), strict=True)
+        )
+        return Select((_KEY, _OUT, _IN, _CLASS, _COUNT), (Union(branches),), in_order=True)
 
     def _sample(self, key: int, origin: Origin) -> Select:
         assert origin.step is not None
@@ -97,7 +102,10 @@ class Explorer:
             where = (origin.step.triple(origin.terms[0], _NODE),)
         else:
             start = Variable("start")
-            where = (*([values(start, origin.terms)] if origin.terms else []), origin.step.triple(start, _NODE))
+            where = (
+                *([values(start, origin.terms)] if origin.terms else []),
+                origin.step.triple(start, _NODE),
+            )
         if origin.step.forward:
             where += (Filter(call("!", call("isLiteral", _NODE))),)
         is_kind = not origin.terms or origin.step.predicate == self._profile.type_predicate
@@ -107,13 +115,17 @@ class Explorer:
     def _read(self, origins: Sequence[Origin], table: Table) -> dict[Origin, Surroundings]:
         rows = defaultdict(list)
         for key, outgoing, incoming, class_, *count in table:
-            rows[int(key) if count else key].append((outgoing, incoming, class_, int(count[0]) if count else 1))
+            rows[int(key) if count else key].append(
+                (outgoing, incoming, class_, int(count[0]) if count else 1)
+            )
         return {
             origin: self._summarise(rows[key] if origin.step else [r for t in origin.terms for r in rows[t]])
             for key, origin in enumerate(origins)
         }
 
-    def _summarise(self, rows: Sequence[tuple[URIRef | None, URIRef | None, Term | None, int]]) -> Surroundings:
+    def _summarise(
+        self, rows: Sequence[tuple[URIRef | None, URIRef | None, Term | None, int]]
+    ) -> Surroundings:
         profile = self._profile
         nodes = max((count for *_, count in rows), default=1)
         steps: dict[Step, float] = {}
@@ -126,4 +138,6 @@ class Explorer:
             elif isinstance(class_, URIRef) and class_ in profile.classes:
                 for kind in closure([class_], lambda iri: profile.class_(iri).parents):
                     classes[kind] = min(1.0, classes.get(kind, 0.0) + count / nodes)
-        return Surroundings(dict(sorted(steps.items(), key=lambda item: (str(item[0][0]), item[0][1]))), classes)
+        return Surroundings(
+            dict(sorted(steps.items(), key=lambda item: (str(item[0][0]), item[0][1]))), classes
+        )

@@ -106,7 +106,9 @@ class Vocabulary:
             name_words = content_words(name)
             weights = [0.3 if word in _FILLER else 1.0 for word in name_words]
             fits = [
-                _SPELT_OUT if spelt_out(words, [other]) else max((word_fit(w, other) for w in words), default=0)
+                _SPELT_OUT
+                if spelt_out(words, [other])
+                else max((word_fit(w, other) for w in words), default=0)
                 for other in name_words
             ]
             shares.append(sum(w * fit for w, fit in zip(weights, fits, strict=True)) / sum(weights))

@@ -103,7 +103,10 @@ class Order:
 
 @dataclass(frozen=True)
 class Select:
-    """A query, or a subquery when it stands in a group. No columns stand for ``*``."""
+    """A query, or a subquery when it stands in a group. No columns stand for ``*``.
+
+    ``in_order`` advises the store to join the patterns as they are written. It changes no result.
+    """
 
     columns: tuple[Variable | Bind, ...]
     where: Group
@@ -114,6 +117,7 @@ class Select:
     limit: int | None = None
     offset: int = 0
     graphs: tuple[URIRef, ...] = ()
+    in_order: bool = False
 
     @property
     def variables(self) -> tuple[Variable, ...]:

@@ -15,5 +15,17 @@ from kgqa.understanding.semantics import (
 )
 
 __all__ = [
-    "NODE_FIRST", "RELATION_FIRST", "Comparison", "Edge", "Features", "Node", "Ranking", "SemanticGraph", "Tree", "Understander", "Weigh", "Word", "add_up",
+    "NODE_FIRST",
+    "RELATION_FIRST",
+    "Comparison",
+    "Edge",
+    "Features",
+    "Node",
+    "Ranking",
+    "SemanticGraph",
+    "Tree",
+    "Understander",
+    "Weigh",
+    "Word",
+    "add_up",
 ]

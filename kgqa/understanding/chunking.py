@@ -21,7 +21,9 @@ class Chunking:
     features: Features = field(default_factory=dict)
 
     def without(self, start: int, end: int) -> Chunking:
-        return replace(self, nodes=self.nodes[:start] + self.nodes[end:], gaps=self.gaps[:start] + self.gaps[end:])
+        return replace(
+            self, nodes=self.nodes[:start] + self.nodes[end:], gaps=self.gaps[:start] + self.gaps[end:]
+        )
 
     def part(self, start: int, end: int) -> Chunking:
         return Chunking(self.nodes[start:end], self.gaps[start:end])
@@ -31,12 +33,16 @@ def chunk(nodes: Sequence[Node], gaps: Sequence[Gap], vocabulary: Vocabulary, we
     beam = [Chunking()]
     for index, (node, gap) in enumerate(zip(nodes, gaps, strict=True)):
         conjunction = _conjunction(nodes, gaps, index)
-        options = [option for start in beam for option in _continue(start, gap, node, conjunction, vocabulary)]
+        options = [
+            option for start in beam for option in _continue(start, gap, node, conjunction, vocabulary)
+        ]
         beam = sorted(options, key=lambda option: -weigh(option.features))[:_BEAM]
     return beam
 
 
-def _continue(start: Chunking, gap: Gap, node: Node, conjunction: str, vocabulary: Vocabulary) -> Iterator[Chunking]:
+def _continue(
+    start: Chunking, gap: Gap, node: Node, conjunction: str, vocabulary: Vocabulary
+) -> Iterator[Chunking]:
     def merged(features: Features, **changes: bool) -> Chunking:
         together = replace(_merge(start.nodes[-1], node), **changes)  # type: ignore[arg-type]
         return Chunking((*start.nodes[:-1], together), start.gaps, add_up(start.features, features))

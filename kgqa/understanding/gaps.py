@@ -88,7 +88,9 @@ class Gap:
         words = [verb.word("verb") for verb in verbs]
         if self.has({"together", "alongside"}):
             words = [word._replace(twice="back") for word in words]
-        is_participle = any(lemma(verb.text) != verb.text and not verb.text.endswith(("s", "ing")) for verb in verbs)
+        is_participle = any(
+            lemma(verb.text) != verb.text and not verb.text.endswith(("s", "ing")) for verb in verbs
+        )
         return Edge(
             marker,
             tuple(words),
@@ -153,7 +155,11 @@ def _move_fronted_words(gaps: list[Gap], index: int, node: Node) -> None:
 
 
 def _drop_range_words(gap: Gap, node: Node) -> None:
-    if node.comparison and node.comparison.sign == "between" and node.comparison.quantities[-1].end >= node.end:
+    if (
+        node.comparison
+        and node.comparison.sign == "between"
+        and node.comparison.quantities[-1].end >= node.end
+    ):
         end = node.comparison.quantities[-1].end
         gap.pieces = [piece for piece in gap.pieces if piece.start >= end]
 
@@ -182,7 +188,9 @@ def _first_predicate(pieces: Sequence[Piece]) -> list[Piece]:
     for piece in pieces:
         group = Gap(taken)
         is_complete = bool(group.verbs) or group.has(PREPOSITIONS)
-        starts_another = piece.text in AUXILIARIES or (piece.job == "verb" and taken and taken[-1].text != "to")
+        starts_another = piece.text in AUXILIARIES or (
+            piece.job == "verb" and taken and taken[-1].text != "to"
+        )
         if piece.text in _BREAKS or (is_complete and starts_another):
             break
         taken.append(piece)

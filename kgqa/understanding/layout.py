@@ -145,8 +145,13 @@ def _is_column(node: Node) -> bool:
 
 
 def _split(chunking: Chunking) -> tuple[Chunking, ...]:
-    starts = [at for at, gap in enumerate(chunking.gaps) if at == 0 or gap.has({",", "and", "&", "plus", ";"})]
-    return tuple(chunking.part(start, end) for start, end in zip(starts, [*starts[1:], len(chunking.nodes)], strict=True))
+    starts = [
+        at for at, gap in enumerate(chunking.gaps) if at == 0 or gap.has({",", "and", "&", "plus", ";"})
+    ]
+    return tuple(
+        chunking.part(start, end)
+        for start, end in zip(starts, [*starts[1:], len(chunking.nodes)], strict=True)
+    )
 
 
 def _gap(text: str) -> Gap:

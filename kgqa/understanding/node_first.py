@@ -64,7 +64,9 @@ class SuperGraph:
         }
         return tree._replace(score=tree.score + self._weigh(features), evidence=(*tree.evidence, features))
 
-    def attach(self, parent: Spanning, child: Spanning, span: tuple[int, int], edge: Edge, root: int) -> Spanning:
+    def attach(
+        self, parent: Spanning, child: Spanning, span: tuple[int, int], edge: Edge, root: int
+    ) -> Spanning:
         """Add a subtree over the nodes in ``span`` to a tree."""
         earlier = parent.tree.branches[-1][0] if parent.tree.branches and child.head > parent.head else None
         features = self._edge_features(parent, child, span, root)
@@ -118,7 +120,8 @@ class SuperGraph:
             "tree:main_clause_below": gap.is_main_clause and head != root and rightward,
             "tree:stray_than": (marker == "than") != awaits_rival and (marker == "than" or not node.words),
             "tree:below_value": is_value and marker != "than",
-            "tree:cut_subject": gap.subject_end is not None and not self._ends_before(span[1], gap.subject_end),
+            "tree:cut_subject": gap.subject_end is not None
+            and not self._ends_before(span[1], gap.subject_end),
         }
         if is_far and not is_conjunct and not gap.is_main_clause and rightward:
             features[f"tree:far:{marker}"] = 1
@@ -126,7 +129,9 @@ class SuperGraph:
             features["tree:below_name:" + ("compound" if not rightward else "other")] = 1
         if not rightward and not (node.asks and not is_far):
             features[f"tree:leftward:{marker}"] = 1
-            features["tree:wide_modifier"] = any(g.marker not in ("possessive", "compound") for g in self._gaps[span[0] + 1 : span[1] + 1])
+            features["tree:wide_modifier"] = any(
+                g.marker not in ("possessive", "compound") for g in self._gaps[span[0] + 1 : span[1] + 1]
+            )
         elif rightward and marker == "possessive":
             features["tree:owner_above"] = not node.asks
         elif rightward and marker == "compound":
@@ -156,5 +161,6 @@ def _neighbours_in_parse(nodes: Sequence[Node], sentence: Sentence) -> set[tuple
         (first, second)
         for second in range(len(nodes))
         for first in range(second)
-        if {owner.get(at, first) for at in sentence.tree.path(pieces[first][-1], pieces[second][-1])} <= {first, second}
+        if {owner.get(at, first) for at in sentence.tree.path(pieces[first][-1], pieces[second][-1])}
+        <= {first, second}
     }

@@ -86,7 +86,13 @@ class _PhraseFinder:
         head = None
         while self._job(index) in ("name", "noun") or self._joins_names(index):
             phrase = self._phrases.get(index)
-            if phrase and head and head.node.is_noun and phrase.node.names and head.node.words[-1].part != "modifier":
+            if (
+                phrase
+                and head
+                and head.node.is_noun
+                and phrase.node.names
+                and head.node.words[-1].part != "modifier"
+            ):
                 break
             head = phrase or head
             if phrase and phrase.node.is_noun and is_plural(self._text(index)):
@@ -98,7 +104,11 @@ class _PhraseFinder:
         operator = self._operator_at(index)
         if operator:
             return operator.action in (Action.RANK, Action.COUNT, Action.AGGREGATE, Action.SHARE)
-        return self._text(index) in ("and", ",") and self._is_prefix(index + 1) and self._job(index - 1) == "operator"
+        return (
+            self._text(index) in ("and", ",")
+            and self._is_prefix(index + 1)
+            and self._job(index - 1) == "operator"
+        )
 
     def _joins_names(self, index: int) -> bool:
         return self._text(index) in ("and", "or") and self._job(index - 1) == self._job(index + 1) == "name"
@@ -111,7 +121,9 @@ class _PhraseFinder:
         text = self._text(opening)
         if text in AUXILIARIES or text in ("whether", "if"):
             return "whether"
-        is_command = any(found.action is Action.COMMAND and found.end <= opening for found in self._sentence.operators)
+        is_command = any(
+            found.action is Action.COMMAND and found.end <= opening for found in self._sentence.operators
+        )
         for index in range(opening, len(self._pieces)):
             text = self._text(index)
             is_first = all(self._text(at) in PREPOSITIONS for at in range(opening, index))
@@ -130,7 +142,11 @@ class _PhraseFinder:
                     head = self._add(index, words=words)
                 head.update(asks=text)
                 return text
-            if text in AUXILIARIES and self._text(index - 1) in _SENTENCE_ENDS | {","} and not self._asks_later(index):
+            if (
+                text in AUXILIARIES
+                and self._text(index - 1) in _SENTENCE_ENDS | {","}
+                and not self._asks_later(index)
+            ):
                 return "whether"
         return ""
 
@@ -168,7 +184,9 @@ class _PhraseFinder:
             if following and following.action is Action.COMPARE and following.symbol in (">=", "<="):
                 comparison, index = replace(comparison, sign=following.symbol), following.end
             is_time = quantity.is_year or isinstance(quantity.value, date)
-            counts = self._job(index) in ("noun", "name") and not (quantity.unit or (is_time and comparison.sign == "="))
+            counts = self._job(index) in ("noun", "name") and not (
+                quantity.unit or (is_time and comparison.sign == "=")
+            )
             head = self._head_from(index) if counts else None
             if head and comparison.sign == "=" and self._text(first - 1) in ("the", "all"):
                 continue  # "The seven seas" asks for no count.
@@ -180,7 +198,9 @@ class _PhraseFinder:
             before -= 1
         operator = self._operator_at(before)
         if self._text(index - 1) == "than" and not operator:
-            operator = next((o for o in self._sentence.operators[::-1] if o.symbol == "than" and o.end < index), None)
+            operator = next(
+                (o for o in self._sentence.operators[::-1] if o.symbol == "than" and o.end < index), None
+            )
         position = self._pieces[index].start
         words = implied(position, dimension(quantity.unit), 0.8) if quantity.unit else ()
         if quantity.is_year or isinstance(quantity.value, date):
@@ -190,7 +210,9 @@ class _PhraseFinder:
         upper = self._pieces[index + 2].quantity if operator.symbol == "between" else None
         text = self._sentence.text(operator.start, operator.end)
         quantities = (quantity, upper) if upper else (quantity,)
-        return Comparison(operator.symbol, text, quantities, operator.scale, self._degree_words(operator) + words)
+        return Comparison(
+            operator.symbol, text, quantities, operator.scale, self._degree_words(operator) + words
+        )
 
     def _degree_words(self, operator: Operator) -> tuple[Word, ...]:
         if operator.adjective_at is None:
@@ -234,7 +256,11 @@ class _PhraseFinder:
             head = self._add(operator.start)
         asked = next((phrase for phrase in self._phrases.values() if phrase.node.asks), None)
         if target := head or asked or self._previous(operator.start):
-            named = implied(self._pieces[operator.start].start, (self._text(operator.start),), 0.5) if head else ()
+            named = (
+                implied(self._pieces[operator.start].start, (self._text(operator.start),), 0.5)
+                if head
+                else ()
+            )
             node = target.node
             target.update(aggregates=(*node.aggregates, operator.symbol), words=node.words + named)
 
@@ -243,7 +269,9 @@ class _PhraseFinder:
         count = int(number.value) if number and not isinstance(number.value, date) else 1
         text = self._sentence.text(operator.start, operator.end)
         of_many = not operator.scale.adjective and not _OF_MANY.isdisjoint(text.split())
-        ranking = Ranking(operator.scale, text, self._degree_words(operator), operator.place, max(count, 1), of_many)
+        ranking = Ranking(
+            operator.scale, text, self._degree_words(operator), operator.place, max(count, 1), of_many
+        )
         if head and head.node.ranking:
             # "The lowest and highest price" are two figures, not a rank.
             functions = ["MAX" if each.scale.rising else "MIN" for each in (head.node.ranking, ranking)]
@@ -254,7 +282,9 @@ class _PhraseFinder:
     def _sort(self, operator: Operator, head: Phrase | None) -> None:
         text = self._sentence.text(operator.start, operator.end)
         ranking = Ranking(operator.scale, text, self._degree_words(operator), count=None)
-        earlier = next((p for p in self._phrases.values() if p.node.ranking and p.node.ranking.count is None), None)
+        earlier = next(
+            (p for p in self._phrases.values() if p.node.ranking and p.node.ranking.count is None), None
+        )
         if operator.symbol != "direction" and head:
             head.update(ranking=ranking)
         elif earlier:
@@ -268,7 +298,9 @@ class _PhraseFinder:
         text = self._sentence.text(operator.start, operator.end)
         words = self._degree_words(operator)
         if operator.symbol != "than":
-            is_numeric = any(piece.quantity for piece in self._pieces[max(operator.start - 1, 0) : operator.end + 3])
+            is_numeric = any(
+                piece.quantity for piece in self._pieces[max(operator.start - 1, 0) : operator.end + 3]
+            )
             if not is_numeric:
                 is_time = text in ("before", "after")
                 words = implied(self._pieces[operator.start].start, _IMPLIED["when"], 0.6) if is_time else ()

@@ -55,7 +55,9 @@ class _Relations:
         self._chunking = chunking
         self._sentence = sentence
         self._tree = sentence.tree
-        self._owner = {at: index for index, node in enumerate(chunking.nodes) for at in pieces_of(node, sentence)}
+        self._owner = {
+            at: index for index, node in enumerate(chunking.nodes) for at in pieces_of(node, sentence)
+        }
 
     def find(self) -> Iterator[tuple[int, int, int | None]]:
         """Pairs of nodes, both ways round, with the gap that holds their verb if they have one."""
@@ -68,7 +70,11 @@ class _Relations:
         """A noun is itself the mention of its relation to the nouns that depend on it."""
         for piece, node in self._owner.items():
             head = self._tree.heads[piece]
-            if self._tree.labels[piece] == "conj" and head in self._owner and self._tree.heads[head] in self._owner:
+            if (
+                self._tree.labels[piece] == "conj"
+                and head in self._owner
+                and self._tree.heads[head] in self._owner
+            ):
                 head = self._tree.heads[head]
             if head in self._owner:
                 yield self._owner[head], node, None
@@ -101,7 +107,10 @@ class _Relations:
 
     def _arguments(self, verb: int, labels: tuple[str, ...]) -> Iterator[int]:
         for child in self._tree.children(verb):
-            if self._tree.labels[child].startswith(labels) and (node := self._referent(child, verb)) is not None:
+            if (
+                self._tree.labels[child].startswith(labels)
+                and (node := self._referent(child, verb)) is not None
+            ):
                 yield node
                 conjuncts = [at for at in self._tree.children(child) if self._tree.labels[at] == "conj"]
                 yield from (self._owner[at] for at in conjuncts if at in self._owner)
@@ -113,5 +122,7 @@ class _Relations:
         word = self._tree.words[piece]
         if word in _RELATIVE_PRONOUNS:
             return self._antecedent(verb)
-        earlier = [node for at, node in self._owner.items() if at < piece and not self._chunking.nodes[node].asks]
+        earlier = [
+            node for at, node in self._owner.items() if at < piece and not self._chunking.nodes[node].asks
+        ]
         return min(earlier) if word in _PERSONAL_PRONOUNS and earlier else None

@@ -34,7 +34,9 @@ def segment(
         ending[mention.end].append(mention)
 
     def extended(start: Segmentation, chosen: tuple[Mention, ...], features: Features) -> Segmentation:
-        return Segmentation(start.mentions + chosen, add_up(start.features, features), start.score + weigh(features))
+        return Segmentation(
+            start.mentions + chosen, add_up(start.features, features), start.score + weigh(features)
+        )
 
     best = [[Segmentation()]]
     for token in tokens:
@@ -54,7 +56,9 @@ class _Cues:
         self._affinity = affinity
         starts = {0} | {token.index + 1 for token in tokens if token.text in ".?!"}
         words = [token for token in tokens if token.text[0].isalpha() and token.text != "I"]
-        self._capitals = {word.index for word in words if not word.text.islower() and word.index not in starts}
+        self._capitals = {
+            word.index for word in words if not word.text.islower() and word.index not in starts
+        }
         if len(words) > 4 and len(self._capitals) >= len(words) - 1:
             self._capitals = set()  # Shouting, or title case throughout, marks nothing.
         self._numbers = {at for found in find_quantities(tokens) for at in range(found.start, found.end)}

@@ -15,7 +15,9 @@ from kgqa.linking import Mention
 Features: TypeAlias = Mapping[str, float]
 Weigh: TypeAlias = Callable[[Features], float]
 
-Marker: TypeAlias = Literal["verb", "be", "of", "possessive", "have", "preposition", "compound", "than", "none"]
+Marker: TypeAlias = Literal[
+    "verb", "be", "of", "possessive", "have", "preposition", "compound", "than", "none"
+]
 Side: TypeAlias = Literal["", "parent", "child"]
 
 

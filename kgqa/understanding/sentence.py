@@ -55,7 +55,11 @@ class Piece:
 
     def word(self, part: Literal["noun", "verb", "modifier"]) -> Word:
         text = self.text
-        if text.startswith("grand") and is_word(rest := text.removeprefix("grand").lstrip("-")) and len(rest) > 2:
+        if (
+            text.startswith("grand")
+            and is_word(rest := text.removeprefix("grand").lstrip("-"))
+            and len(rest) > 2
+        ):
             return Word(self.start, rest, part, twice="again")
         if text.startswith("co-") or (text.startswith("co") and not is_word(text) and is_word(text[2:])):
             return Word(self.start, text[2:].lstrip("-"), part, twice="back")
@@ -131,7 +135,9 @@ def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
     after = pieces[index + 1].text if index + 1 < len(pieces) else ""
     if text in FUNCTION_WORDS or text in NAMING_VERBS or not text[0].isalnum():
         return "function"
-    if parts == {"ADV"} or (tag == "ADV" and "ADV" in parts and after not in PREPOSITIONS and "NOUN" not in parts):
+    if parts == {"ADV"} or (
+        tag == "ADV" and "ADV" in parts and after not in PREPOSITIONS and "NOUN" not in parts
+    ):
         return "function"
     opens_phrase = before in (DETERMINERS - {"that"}) | POSSESSIVES | {"whose", "their", "its", "no"}
     if opens_phrase or before.endswith("est") or piece.is_capitalised:

@@ -41,6 +41,9 @@ SYSTEM_GRAPHS = (
     URIRef("urn:core:services:sparql"),
 )
 
+# The planner can start a join of samples and unions from a scan of the whole graph, and take minutes.
+KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
+
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
 _MAX_SORTED_ROWS = 10_000
@@ -75,7 +78,8 @@ class Virtuoso(Dialect):
         return rewrite(query, _avoid_faults)
 
     def write(self, query: Select | Ask) -> str:
-        return render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
+        advice = KEEP_JOIN_ORDER if isinstance(query, Select) and query.in_order else ""
+        return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
 
     def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
         return {"timeout": str(max(1000, int(seconds * 1000)))}  # Anything lower is ignored.

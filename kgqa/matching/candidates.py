@@ -1,0 +1,168 @@
+"""Complete matches, with the evidence that only the whole question gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from kgqa.language import noun_kind
+from kgqa.linking import ValueKind
+from kgqa.linking.fit import Form, content_words, form_of
+from kgqa.matching.context import Context
+from kgqa.matching.figures import ORDERED, TEMPORAL
+from kgqa.matching.meaning import Link, Meaning, Thing
+from kgqa.matching.partial import Partial
+from kgqa.matching.reading import Alignment
+from kgqa.sparql import Step
+from kgqa.understanding import Features, SemanticGraph, Word, add_up
+
+_ACCOUNTED_FOR = 0.4
+_AGAIN = frozenset({"other", "others", "else", "also", "same", "another", "share", "shares"})
+_EXPECTED_NOUNS = {"who": ("person", "organisation"), "where": ("place", "organisation")}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    meaning: Meaning
+    graph: SemanticGraph
+    features: Features
+    score: float
+    alignments: tuple[Alignment, ...]
+    unused: tuple[str, ...]
+
+
+def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]) -> Iterator[Candidate]:
+    context.require(p.end.origin for p in partials if not p.thing.is_anchored or context.vocabulary.is_small)
+    words = {word.position: word for word in sorted(graph.tree.words(), key=lambda word: word.strength)}
+    for partial in partials:
+        root = _anchored(context, partial)
+        if not root or not _is_sound(root, graph):
+            continue
+        features = add_up(
+            graph.features,
+            *partial.evidence,
+            _word_features(context, list(words.values()), partial),
+            _answer_features(context, graph, partial),
+            _extremes(partial),
+        )
+        ignored = [each for each in partial.alignments if each.role == "operator" and not each.meaning]
+        alignments = tuple(each for each in partial.alignments if each not in ignored)
+        missed = [
+            at for at, w in words.items() if w.part != "light" and partial.fits.get(at, 0) < _ACCOUNTED_FOR
+        ]
+        unused = (*(context.words_at([at]) for at in sorted(missed)), *(each.words for each in ignored))
+        meaning = Meaning(root, graph.asks == "whether", graph.shows_root)
+        yield Candidate(meaning, graph, features, context.weigh(features), alignments, unused)
+        if _returns_to_a_name(root, None):
+            is_excluded = any(thing.shared for thing in root.things()) or any(w.twice for w in words.values())
+            is_excluded |= not _AGAIN.isdisjoint(context.text(0, 1000).lower().split())
+            again = add_up(features, {"answer:revisits": 1, "answer:revisits_against_words": is_excluded})
+            yield Candidate(
+                replace(meaning, revisits=True), graph, again, context.weigh(again), alignments, unused
+            )
+
+
+def _anchored(context: Context, partial: Partial) -> Thing | None:
+    """The root, with something to bind it if it is only negated: the class or step that most such nodes have."""
+    root = partial.thing
+    if root.is_anchored:
+        return root
+    if not any(link.negated for link in root.links):
+        return None
+    around = context.around(partial.end)
+    if around.classes:
+        return replace(root, classes=(max(around.classes, key=lambda iri: (around.classes[iri], iri)),))
+    is_value_test = any(link.target.is_anchored or link.target.comparison for link in root.links)
+    steps = [step for step in around.steps if is_value_test or step not in partial.end.steps]
+    if not steps:
+        return None
+    step = max(steps, key=lambda step: (around.steps[step], step in partial.end.steps))
+    return replace(root, links=(Link((step,), Thing("any")), *root.links))
+
+
+def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
+    """Whether every operator has something to act on."""
+    if root.is_aggregated and (root.ranking or (root.comparison and graph.asks != "whether")):
+        return False
+    inner = [thing for link in root.links for thing in link.target.things()]
+    return all(t.comparison or t.ranking or t.role == "column" for t in inner if t.is_aggregated)
+
+
+def _word_features(context: Context, words: Sequence[Word], partial: Partial) -> Features:
+    fits = [(word, partial.fits.get(word.position, 0.0)) for word in words]
+    content = [(word, fit) for word, fit in fits if word.part != "light"]
+    regrets = [max(0.0, context.affinity(word) - fit) for word, fit in content]
+    return add_up(
+        *({f"unused:{word.part}": 1 - fit} for word, fit in fits),
+        {
+            "unused:known": sum(regrets),
+            "unused:worst_regret": max(regrets, default=0),
+            "unused:worst": max((1 - fit for _, fit in content), default=0),
+            "unused:words": sum(fit < _ACCOUNTED_FOR for _, fit in content),
+        },
+    )
+
+
+def _extremes(partial: Partial) -> Features:
+    links = [features for features in partial.evidence if "link:rare" in features]
+    unpaid = [features.get("link:unpaid_open", 0) for features in links]
+    return {"link:count": len(links), "link:worst_unpaid": max(unpaid, default=0)}
+
+
+def _answer_features(context: Context, graph: SemanticGraph, partial: Partial) -> Features:
+    """Whether the answer is the kind of thing that the question word asks for."""
+    root, kind, asks = partial.thing, partial.end.kind, graph.asks
+    has_columns = any(link.is_optional for link in root.links)
+    is_choice = len(root.terms) > 1 and bool(root.links)
+    if asks == "whether":
+        is_empty_claim = bool(root.terms) and not (root.links or root.classes or root.name_part)
+        return {
+            "answer:empty_claim": is_empty_claim,
+            "answer:nameless_claim": not any(t.terms for t in root.things()),
+        }
+    nouns = [word for word in graph.tree.node.words if word.strength == 1]
+    head_fit = max((partial.fits.get(word.position, 0.0) for word in nouns), default=1.0)
+    features: dict[str, float] = {
+        "answer:echo": bool(root.terms) and not has_columns and not is_choice,
+        "answer:head_unused": (1 - head_fit) * any(word.part != "light" for word in nouns),
+        "answer:nameless": not any(thing.terms or thing.name_part for thing in root.things()),
+        "answer:not_a_time": asks == "when" and kind not in TEMPORAL,
+        "answer:not_a_number": asks == "how" and graph.tree.node.words[:1] != () and kind not in ORDERED,
+        "answer:not_a_thing": asks in ("who", "where") and kind not in (ValueKind.RESOURCE, ValueKind.TEXT),
+    }
+    head_kind = noun_kind(nouns[-1].text) if nouns and not root.is_aggregated else None
+    expected = _EXPECTED_NOUNS.get(asks) or {"person": ("person",), "place": ("place",)}.get(head_kind or "")
+    if expected and not root.classes and not has_columns:
+        found = _noun_kinds(context, partial)
+        features["answer:expected_kind"] = not found.isdisjoint(expected)
+        features["answer:other_kind"] = bool(found) and found.isdisjoint(expected)
+        features["answer:value_for_thing"] = kind in ORDERED and not graph.tree.node.counted
+    if head_kind in ("time", "quantity"):
+        features["answer:thing_for_value"] = kind is ValueKind.RESOURCE
+    return features
+
+
+def _noun_kinds(context: Context, partial: Partial) -> set[str]:
+    """What sort of thing the answers are, going by their classes and the predicates that lead to them."""
+    profile = context.profile
+    classes = context.around(partial.end).classes if context.vocabulary.is_small else {}
+    names = [name for iri, share in classes.items() if share > 0.5 for name in profile.class_(iri).names[:1]]
+    kinds = set()
+    for step in partial.end.steps:
+        info = profile.predicate(step.predicate)
+        declared = info.domain if step.forward else info.range
+        names += profile.class_(declared).names[:1] if declared else ()
+        if not step.forward and info.names:
+            names.append(info.names[0])
+            kinds |= {"person"} if form_of(info.names[0]) is Form.PASSIVE else set()
+    return kinds | {kind for name in names if (kind := noun_kind(content_words(name)[-1]))}
+
+
+def _returns_to_a_name(thing: Thing, arrival: Step | None) -> bool:
+    for link in thing.links:
+        before = link.path[-2] if len(link.path) > 1 else arrival
+        if (link.target.terms and before == link.path[-1].inverse) or _returns_to_a_name(
+            link.target, link.path[-1]
+        ):
+            return True
+    return False

@@ -1,0 +1,257 @@
+"""Extend partial matches by one edge: as a path, as two names for one thing, or as a comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from heapq import nlargest
+
+from rdflib import XSD, Literal
+
+from kgqa.language import relatedness
+from kgqa.linking import ValueKind
+from kgqa.matching.context import Context, said_texts
+from kgqa.matching.direction import noun_agreement
+from kgqa.matching.edges import Choice, choose_paths
+from kgqa.matching.figures import ORDERED
+from kgqa.matching.meaning import Link, Rival, Thing
+from kgqa.matching.nodes import is_name_column
+from kgqa.matching.partial import End, Partial, best_fits
+from kgqa.matching.reading import Alignment
+from kgqa.matching.routes import Router, kind_after, origin_after
+from kgqa.sparql import Step, reverse
+from kgqa.understanding import Edge, Features
+
+_PAIRS = 24
+_MARGIN = 6.0
+_DESCRIBED = 0.8
+
+
+class Joiner:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._choices: dict[tuple[End, Edge, End], list[Choice]] = {}
+
+    def join(
+        self, parents: Sequence[Partial], edge: Edge, children: Sequence[Partial], beam: int
+    ) -> list[Partial]:
+        """The best ways to join any of the parents to any of the children."""
+        context = self._context
+        scored = [(context.score(p) + context.score(c), p, c) for p in parents for c in children]
+        pairs = [pair for pair in nlargest(_PAIRS, scored, key=lambda pair: pair[0])]
+        pairs = [pair for pair in pairs if pair[0] >= pairs[0][0] - _MARGIN]
+        if edge.marker == "than":
+            return self.best([each for _, p, c in pairs for each in self._compared(p, c)], beam)
+        context.require(partial.end.origin for _, *pair in pairs for partial in pair)
+        self._choose({(parent.end, edge, child.end) for _, parent, child in pairs})
+        options = [
+            (
+                parent.weight
+                + child.weight
+                + choice.weight
+                + context.gain(best_fits(parent.fits, child.fits, choice.fits)),
+                parent,
+                choice,
+                child,
+            )
+            for _, parent, child in pairs
+            for choice in self._choices[parent.end, edge, child.end]
+        ]
+        joined = [
+            self._linked(p, edge, choice, c)
+            for _, p, choice, c in nlargest(beam, options, key=lambda o: o[0])
+        ]
+        joined += [each for _, parent, child in pairs for each in self._same(parent, edge, child)]
+        return self.best(joined, beam)
+
+    def best(self, partials: Sequence[Partial], beam: int) -> list[Partial]:
+        ranked = nlargest(beam, ((self._context.score(p), p) for p in partials), key=lambda pair: pair[0])
+        return [partial for score, partial in ranked if score >= ranked[0][0] - _MARGIN]
+
+    def _choose(self, keys: set[tuple[End, Edge, End]]) -> None:
+        routers = {key: Router(self._context, *key) for key in keys if key not in self._choices}
+        self._context.require(origin for router in routers.values() for origin in router.origins())
+        for key, router in routers.items():
+            self._choices[key] = [*self._naming(key[2]), *choose_paths(self._context, *key, router)]
+
+    def _naming(self, child: End) -> Iterator[Choice]:
+        """Labels are no facts to walk along, but "their names" asks for them."""
+        if (
+            child.is_open
+            and not child.wanted
+            and is_name_column(child)
+            and self._context.profile.label_predicates
+        ):
+            fits = {word.position: 1.0 for word in child.words[-1:]}
+            features = {"link:label": 1}
+            weight = self._context.weigh(features)
+            path = (Step(self._context.profile.label_predicates[0]),)
+            yield Choice(path, fits, frozenset(fits), features, weight, weight)
+
+    def _linked(self, parent: Partial, edge: Edge, choice: Choice, child: Partial) -> Partial:
+        context, path = self._context, choice.path
+        target, negated = child.thing, edge.negated
+        if not target.is_anchored and not target.role and kind_after(context, path[-1]) is ValueKind.BOOLEAN:
+            datatype = context.profile.predicate(path[-1].predicate).datatype
+            truth = Literal(not negated) if datatype == XSD.boolean else Literal(str(not negated).lower())
+            target, negated = replace(target, terms=(truth,)), False
+        lifts = edge.marker == "have" and edge.subject == "parent" and not parent.end.is_name
+        lifts &= any(link.target.ranking for link in target.links)
+        link = Link(path, target, negated, edge.conjunction == "or", lifts)
+        end = parent.end._replace(steps=(*parent.end.steps, path[0]), spent=parent.end.spent | choice.spent)
+        is_exact = child.end.is_name and len(path) == 1 and not negated and not context.vocabulary.is_small
+        if end.is_open or (is_exact and not end.is_name):
+            origin = origin_after(context, child.end if is_exact else End(), path[0].inverse)
+            end = end._replace(kind=kind_after(context, path[0].inverse), origin=origin, wanted=frozenset())
+        paid = [at for at, fit in choice.fits.items() if at in choice.spent or fit > 0.5]
+        alignment = Alignment("relation", context.words_at(paid), tuple(sorted(paid)), path=reverse(path))
+        return Partial(
+            replace(parent.thing, links=(*parent.thing.links, link)),
+            end,
+            best_fits(parent.fits, child.fits, choice.fits),
+            (*parent.evidence, *child.evidence, choice.features),
+            parent.weight + child.weight + choice.weight,
+            (*parent.alignments, *child.alignments, alignment),
+        )
+
+    def _same(self, parent: Partial, edge: Edge, child: Partial) -> Iterator[Partial]:
+        """Both nodes describe one thing, as in "the river Avon"; or one is an exception to the other."""
+        one, other = parent.end, child.end
+        if not _are_compatible(one, other, edge.negated) or child.thing.role == "column":
+            return
+        if edge.negated:
+            if child.thing.is_anchored:
+                thing = replace(parent.thing, excluded=(*parent.thing.excluded, child.thing))
+                yield self._combined(parent, child, thing, one, self._same_features(parent, edge, child))
+            return
+        with suppress(ValueError):
+            thing = _merged(parent.thing, child.thing)
+            lead = one if one.is_name or other.is_open or (one.steps and not other.is_name) else other
+            end = lead._replace(
+                words=tuple(dict.fromkeys(one.words + other.words)),
+                steps=one.steps + other.steps,
+                wanted=one.wanted or other.wanted if lead.is_open else frozenset(),
+                spent=one.spent | other.spent,
+                typed=one.typed | other.typed,
+                is_shared=one.is_shared or other.is_shared,
+            )
+            merged = self._combined(parent, child, thing, end, self._same_features(parent, edge, child))
+            merged.fits = best_fits(merged.fits, self._described(one, other), self._described(other, one))
+            yield merged
+
+    def _described(self, words: End, thing: End) -> dict[int, float]:
+        """How well one end's words describe the part that the other plays in its triples."""
+        context = self._context
+        if not words.words:
+            return {}
+        fits = [
+            {
+                word.position: _DESCRIBED * fit
+                for word, fit in zip(words.words, context.fits(words.words, step.predicate), strict=True)
+                if fit > 0.5
+                and noun_agreement(word, True, step, context.profile.predicate(step.predicate)) > 0
+            }
+            for step in (context.around(thing).steps if thing.is_name else thing.steps)
+        ]
+        return best_fits({}, *fits)
+
+    def _same_features(self, parent: Partial, edge: Edge, child: Partial) -> Features:
+        context, one, other = self._context, parent.end, child.end
+        nouns = [[word.text for word in end.words if word.part != "light"] for end in (one, other)]
+        likeness = max((relatedness(a, b) for a in nouns[0] for b in nouns[1]), default=1.0)
+        is_named = one.is_name or other.is_name
+        is_light = not is_named and not all(nouns)
+        first, second = context.around(one), context.around(other)
+        unmet = [c for c in parent.thing.classes if not other.is_open and c not in second.classes]
+        unmet += [c for c in child.thing.classes if not one.is_open and c not in first.classes]
+        is_apart = not one.is_open and not other.is_open and first.steps.keys().isdisjoint(second.steps)
+        is_dropped = other.is_open and not other.wanted and bool(nouns[1])
+        kind = (
+            "value"
+            if other.wanted and not nouns[1]
+            else "name"
+            if is_named
+            else "light"
+            if is_light
+            else "noun"
+        )
+        return {
+            f"same:{kind}": 1,
+            f"same:{edge.marker}": kind != "value",
+            "same:unlike_nouns": 1 - likeness,
+            "same:class_unmet": bool(unmet) and len(unmet) == len(parent.thing.classes + child.thing.classes),
+            "same:apart": is_apart,
+            "same:dropped": is_dropped,
+            "same:as_asked": is_named and edge.marker == "be" and one.is_name,
+            "same:negated": edge.negated,
+        }
+
+    def _compared(self, parent: Partial, child: Partial) -> Iterator[Partial]:
+        """What follows "than": another thing, a value, the average, or another attribute of the same owner."""
+        context, end = self._context, child.end
+
+        def against(rival: Rival, features: Features) -> Partial:
+            return self._combined(parent, child, replace(parent.thing, rival=rival), parent.end, features)
+
+        if child.thing.is_anchored:
+            is_value = end.kind in ORDERED or child.thing.is_aggregated
+            yield against(Rival(child.thing, is_value), {"than:value" if is_value else "than:thing": 1})
+        elif "AVG" in child.thing.aggregates:
+            fits = {word.position: 1.0 for word in end.words}
+            yield context.extend(against(Rival(), {"than:average": 1}), {}, fits)
+        elif texts := said_texts(end.words):
+            for iri, _ in context.vocabulary.best_predicates(texts)[:3]:
+                if context.profile.predicate(iri).kind in ORDERED:
+                    fits = dict(
+                        zip((word.position for word in end.words), context.fits(end.words, iri), strict=True)
+                    )
+                    alignment = Alignment("relation", context.words_at(fits), tuple(fits), path=(Step(iri),))
+                    yield context.extend(
+                        against(Rival(path=(Step(iri),)), {"than:attribute": 1}), {}, fits, alignment
+                    )
+
+    def _combined(
+        self, parent: Partial, child: Partial, thing: Thing, end: End, features: Features
+    ) -> Partial:
+        return Partial(
+            thing,
+            end,
+            best_fits(parent.fits, child.fits),
+            (*parent.evidence, *child.evidence, features),
+            parent.weight + child.weight + self._context.weigh(features),
+            parent.alignments + child.alignments,
+        )
+
+
+def _are_compatible(one: End, other: End, negated: bool) -> bool:
+    if one.is_name and other.is_name and not negated:
+        return False
+    kinds = [end.wanted or ({end.kind} if end.kind else set(ValueKind)) for end in (one, other)]
+    return bool(kinds[0] & kinds[1]) or kinds[0] | kinds[1] == {ValueKind.TEXT, ValueKind.RESOURCE}
+
+
+def _merged(one: Thing, other: Thing) -> Thing:
+    """Raises ValueError if both are ranked, compared or named in part."""
+    if (
+        (one.ranking and other.ranking)
+        or (one.comparison and other.comparison)
+        or (one.name_part and other.name_part)
+    ):
+        raise ValueError
+    return Thing(
+        other.noun if one.noun in ("answer", "value", "named") else one.noun,
+        one.terms or other.terms,
+        one.every or other.every,
+        tuple(dict.fromkeys(one.classes + other.classes)),
+        one.name_part or other.name_part,
+        one.links + other.links,
+        one.excluded + other.excluded,
+        one.counted or other.counted,
+        one.aggregates + other.aggregates,
+        one.ranking or other.ranking,
+        one.comparison or other.comparison,
+        one.rival or other.rival,
+        one.shared or other.shared,
+        one.role or other.role,
+    )

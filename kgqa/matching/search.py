@@ -1,0 +1,137 @@
+"""Top-k matching of semantic query graphs, bottom-up from their names.
+
+All graphs advance together until each needs to know more about the knowledge graph. That is then fetched
+in one round, so the number of requests grows with a question's depth and not with its ambiguity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from kgqa.language import commonness
+from kgqa.linking import Match
+from kgqa.matching.candidates import Candidate, complete
+from kgqa.matching.context import Context, Unexplored
+from kgqa.matching.joins import Joiner
+from kgqa.matching.meaning import Meaning
+from kgqa.matching.nodes import blank, name_matches, noun_matches, origins_of
+from kgqa.matching.operators import OperatorMatcher, wanted_kinds
+from kgqa.matching.partial import End, Partial
+from kgqa.understanding import Edge, Node, SemanticGraph, Tree
+
+_BEAM = 10
+_ROOT_BEAM = 20
+_KINDS = 3
+_MARGIN = 7.0
+# No match of one edge adds more than this to a score.
+_MOST_PER_EDGE = 1.5
+
+Branches = tuple[tuple[Edge, Tree], ...]
+
+
+def search(context: Context, graphs: Sequence[SemanticGraph], k: int) -> list[Candidate]:
+    """The ``k`` best matches of any of the graphs, best first."""
+    matcher = _Matcher(context)
+    with suppress(Unexplored):
+        nodes = dict.fromkeys(node for graph in graphs for node in graph.tree.nodes())
+        context.require(origin for node in nodes for origin in origins_of(context, node))
+    found: dict[Meaning, Candidate] = {}
+    pending = list(graphs)
+    while pending:
+        context.explore()
+        waiting, pending = pending, []
+        for graph in waiting:
+            if _upper_bound(context, graph) < _threshold(found, k):
+                continue
+            try:
+                candidates = list(complete(context, graph, matcher.match(graph.tree, _ROOT_BEAM)))
+            except Unexplored:
+                pending.append(graph)
+                continue
+            for candidate in candidates:
+                if candidate.meaning not in found or found[candidate.meaning].score < candidate.score:
+                    found[candidate.meaning] = candidate
+    threshold = _threshold(found, k)
+    return sorted((each for each in found.values() if each.score >= threshold), key=lambda each: -each.score)[
+        :k
+    ]
+
+
+def _upper_bound(context: Context, graph: SemanticGraph) -> float:
+    return context.weigh(graph.features) + _MOST_PER_EDGE * graph.tree.size
+
+
+def _threshold(found: dict[Meaning, Candidate], k: int) -> float:
+    scores = sorted((candidate.score for candidate in found.values()), reverse=True)
+    if not scores:
+        return float("-inf")
+    return max(scores[0] - _MARGIN, scores[k - 1] if len(scores) >= k else float("-inf"))
+
+
+class _Matcher:
+    """Matches subtrees, each once however many graphs share it."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._joiner = Joiner(context)
+        self._matched: dict[tuple[Tree, int], list[Partial]] = {}
+        self._grown: dict[tuple[Node, Branches], list[Partial]] = {}
+
+    def match(self, tree: Tree, beam: int = _BEAM) -> list[Partial]:
+        if (tree, beam) not in self._matched:
+            for _, child in tree.branches:
+                with suppress(Unexplored):  # Let every branch say what it needs before waiting on one.
+                    self.match(child)
+            grown = self._grow(tree.node, tuple(sorted(tree.branches, key=_urgency)))
+            finished = OperatorMatcher(self._context, self._joiner, tree.node).apply(grown)
+            self._matched[tree, beam] = self._joiner.best(finished, beam)
+        return self._matched[tree, beam]
+
+    def _grow(self, node: Node, branches: Branches) -> list[Partial]:
+        if (node, branches) not in self._grown:
+            if branches:
+                edge, child = branches[-1]
+                grown = self._joiner.join(
+                    self._grow(node, branches[:-1]), edge, self.match(child), _ROOT_BEAM
+                )
+            else:
+                grown = list(self._start(node))
+            self._grown[node, branches] = grown
+        return self._grown[node, branches]
+
+    def _start(self, node: Node) -> Iterator[Partial]:
+        if node.names:
+            names = list(name_matches(self._context, node))
+            yield from names
+            yield from self._kinds(node, names)
+            return
+        wanted = wanted_kinds(node)
+        if wanted:
+            start = blank(node)
+            yield replace(start, end=start.end._replace(wanted=wanted))
+        if node.words or not (node.comparison and node.comparison.quantities):
+            yield from noun_matches(self._context, node)
+
+    def _kinds(self, node: Node, names: list[Partial]) -> Iterator[Partial]:
+        """A common noun that names a category, as "pumps" may, stands for the things in it."""
+        context, mention = self._context, node.names[0]
+        text = context.text(mention.start, mention.end)
+        match = mention.candidates[0].match
+        if match not in (Match.PLURAL, Match.ALIAS) and not commonness(text.split()[-1]) and node.is_plain:
+            return
+        members = replace(blank(node), end=End(blank(node).end.words))
+        named = [replace(name, end=name.end._replace(words=())) for name in names[:2]]
+        features = {"kind:count": 1, "kind:plural": match is Match.PLURAL, "kind:capital": text[0].isupper()}
+        for joined in self._joiner.join([members], Edge("none", subject="parent"), named, _KINDS):
+            if joined.thing.links and len(joined.thing.links[0].path) == 1:
+                yield context.extend(replace(joined, thing=replace(joined.thing, noun=text)), features)
+
+
+def _urgency(branch: tuple[Edge, Tree]) -> tuple[bool, bool, bool]:
+    """Names tell most about a node, so they are joined first. Alternatives keep their order."""
+    edge, child = branch
+    nodes = list(child.nodes())
+    is_layout = any(node.role == "column" for node in nodes)
+    return is_layout, edge.negated or edge.conjunction == "or", not any(node.names for node in nodes)
