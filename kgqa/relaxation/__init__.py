@@ -1,0 +1,7 @@
+"""Ranked search with query relaxation over a graph and facts from text (TriniT, Yahya et al. 2016)."""
+
+from kgqa.relaxation.evidence import Evidence, Sentence, Support
+from kgqa.relaxation.rules import RuleLike, read_rules, write_rule
+from kgqa.relaxation.search import Ranking, Searcher
+
+__all__ = ["Evidence", "Ranking", "RuleLike", "Searcher", "Sentence", "Support", "read_rules", "write_rule"]
