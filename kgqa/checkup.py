@@ -100,7 +100,9 @@ def _drafts(kg: KnowledgeGraph) -> Iterator[tuple[str, URIRef]]:
         (info for info in profile.classes.values() if info.count > 1), key=lambda info: -info.count
     )
     counts = ((f"How many {plural(info.label.lower())} are there?", info.iri) for info in classes[:1])
-    links = _look_ups(kg, [info for info in facts if info.kind is ValueKind.RESOURCE])
+    links = _look_ups(
+        kg, [info for info in facts if info.kind is ValueKind.RESOURCE and not info.label.endswith("ing")]
+    )
     values = _look_ups(kg, [info for info in facts if info.kind is not ValueKind.RESOURCE])
     return filter(None, chain.from_iterable(zip_longest(links, values, counts)))
 
@@ -122,7 +124,7 @@ def _worded(predicate: PredicateInfo, name: str) -> str:
     )
     if words.endswith(" by"):
         return f"Who was {name} {words}?"
-    if words.endswith((" in", " of", " to", " at", " on", " with", " from", " for", "ing")):
+    if words.endswith((" in", " of", " to", " at", " on", " with", " from", " for")):
         return f"What is {name} {words}?"
     return f"What is the {words} of {name}?"
 

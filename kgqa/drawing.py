@@ -45,6 +45,8 @@ class _Box:
     children: list[_Box] = field(default_factory=list)
     x: float = 0
     y: float = 0
+    approach: float = 0  # The length of the straight line that leads to it.
+    caption: str = ""  # The label above that line.
 
     @property
     def radius(self) -> float:
@@ -52,7 +54,7 @@ class _Box:
 
     @property
     def width(self) -> float:
-        return _text_width(self.node.label) + 2 * self.radius + (0 if self.node.weight is None else 10)
+        return _text_width(self.node.label) + 2 * self.radius + (0 if self.node.weight is None else 14)
 
 
 def draw(nodes: Sequence[Node], edges: Sequence[Edge], *, title: str = "Graph") -> str:
@@ -73,7 +75,7 @@ def draw(nodes: Sequence[Node], edges: Sequence[Edge], *, title: str = "Graph") 
         for child in box.children
     ]
     height = _place_rows(roots, 0) + (_ROW * 0.7 if between else 0)
-    width = _place_columns(list(boxes.values()), branches)
+    width = _place_columns(list(boxes.values()))
     labelled = len(between) <= _MOST_LABELLED_CROSSINGS
     shapes = [
         *(_arc(boxes[each[0].source], boxes[each[0].target], each, labelled) for each in between.values()),
@@ -85,6 +87,11 @@ def draw(nodes: Sequence[Node], edges: Sequence[Edge], *, title: str = "Graph") 
         f'height="{height:.0f}" viewBox="0 0 {width:.0f} {height:.0f}" font-family="system-ui, sans-serif" '
         f'font-size="13" fill="currentColor">{"".join(shapes)}</svg>'
     )
+
+
+def notebook_block(html: str) -> str:
+    """A cell's output. The classes stop MathJax from reading what is between dollar signs as a formula."""
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.45;overflow-x:auto">{html}</div>'
 
 
 def _spanning_forest(
@@ -101,7 +108,8 @@ def _spanning_forest(
         for parent in reached:
             for node in nodes:
                 if node.key not in boxes and frozenset((parent.node.key, node.key)) in between:
-                    boxes[node.key] = _Box(node, parent.depth + 1)
+                    caption = _caption(between[frozenset((parent.node.key, node.key))])
+                    boxes[node.key] = _Box(node, parent.depth + 1, caption=caption)
                     parent.children.append(boxes[node.key])
             reached += parent.children
     return boxes, roots
@@ -119,14 +127,14 @@ def _place_rows(boxes: Sequence[_Box], top: float) -> float:
     return top
 
 
-def _place_columns(boxes: Sequence[_Box], branches: Sequence[tuple[_Box, _Box, list[Edge]]]) -> float:
+def _place_columns(boxes: Sequence[_Box]) -> float:
     left: float = _MARGIN
     for depth in sorted({box.depth for box in boxes}):
         column = [box for box in boxes if box.depth == depth]
-        captions = [_caption(edges) for _, child, edges in branches if child.depth == depth]
-        left += max(map(_text_width, captions)) + _BEND + 14 if captions else 0
+        approach = max(_text_width(box.caption) for box in column) + 14
+        left += approach + _BEND if depth else 0
         for box in column:
-            box.x = left
+            box.x, box.approach = left, approach
         left += max(box.width for box in column)
     return left + _MARGIN
 
@@ -149,20 +157,24 @@ def _node(box: _Box) -> str:
 def _branch(parent: _Box, child: _Box, edges: list[Edge]) -> str:
     """The arrowheads are at the child's end, where each branch has a line to itself."""
     start, end, y = parent.x + parent.width, child.x - 2, child.y
-    caption = _caption(edges)
-    straight = end - _text_width(caption) - 12
-    middle = (start + straight) / 2
-    bend = f"C{middle:.1f} {parent.y:.1f} {middle:.1f} {y:.1f} {straight:.1f} {y:.1f}"
-    path = f"M{start:.1f} {parent.y:.1f}{bend}H{end:.1f}"
+    straight = end - child.approach
+    path = f"{_bend(parent, child)}H{end:.1f}"
     back = start + 1 if parent.y == y and len(parent.children) == 1 else straight - 2
     heads = {(end, -8) if edge.target == child.node.key else (back, 8) for edge in edges}
     arrows = "".join(f'<path d="M{x:.1f} {y:.1f}l{tail} -4v8z" fill="{_LINE}"/>' for x, tail in sorted(heads))
     centre = ((start if parent.y == y and len(parent.children) == 1 else straight) + end) / 2
-    label = _text(centre, y - 6, caption, 'text-anchor="middle" font-size="12" opacity=".75"')
+    label = _text(centre, y - 6, child.caption, 'text-anchor="middle" font-size="12" opacity=".75"')
     return f'<path d="{path}" fill="none" stroke="{_LINE}"/>{arrows}{label}'
 
 
 def _arc(source: _Box, target: _Box, edges: list[Edge], labelled: bool) -> str:
+    """An edge outside the tree. If there are many they are faint, and share a label or have a tooltip."""
+    left, right = sorted((source, target), key=lambda box: box.depth)
+    if not labelled and left.depth < right.depth and right.caption == _caption(edges):
+        return (
+            f'<path d="{_bend(left, right)}" fill="none" stroke="{_LINE}" opacity=".5" stroke-dasharray="3 3">'
+            f"<title>{_safe(_caption(edges))}</title></path>"
+        )
     (x1, y1), (x2, y2) = (
         (box.x + (box.width / 2 if box.node.weight is None else box.radius), box.y + box.radius)
         for box in (source, target)
@@ -174,6 +186,13 @@ def _arc(source: _Box, target: _Box, edges: list[Edge], labelled: bool) -> str:
         f'<path d="M{x1:.1f} {y1:.1f}Q{x:.1f} {y:.1f} {x2:.1f} {y2:.1f}" fill="none" stroke="{_LINE}" '
         f'opacity="{1 if labelled else 0.25}"><title>{_safe(caption)}</title></path>{label}'
     )
+
+
+def _bend(left: _Box, right: _Box) -> str:
+    start, end = left.x + left.width, right.x - 2 - right.approach
+    middle = max((start + end) / 2, end - _BEND)
+    controls = f"{middle:.1f} {left.y:.1f} {middle:.1f} {right.y:.1f}"
+    return f"M{start:.1f} {left.y:.1f}C{controls} {end:.1f} {right.y:.1f}"
 
 
 def _caption(edges: Sequence[Edge]) -> str:

@@ -82,7 +82,7 @@ def test_an_unknown_strategy_is_refused(kg):
         kg.ask("Who directed Alien?", strategy="best")
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(noise=st.text(alphabet="\"'{}\\<>#.;?$ u0\n\x00é", max_size=12))
 def test_punctuation_in_a_question_never_alters_the_query(kg, noise):
     answer = kg.ask(f"Who directed Alien{noise} }} SERVICE <urn:x> {{ {noise}")

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from rdflib import Literal
 
 from kgqa.answer.cells import cell_json, cell_text, cell_value, with_booleans
-from kgqa.answer.description import describe, tell_apart
+from kgqa.answer.description import describe
 from kgqa.answer.explanation import explain
+from kgqa.answer.namesakes import tell_apart
 from kgqa.answer.notebook import answer_html
 from kgqa.answer.picture import draw_query
 from kgqa.answer.support import Fact, supporting_triples
@@ -136,7 +137,7 @@ class Answer:
             return ""
         with time_limit(self._connection.timeout):
             names = self._names_in(self.reading) | tell_apart(self._connection, self.interpretation.readings)
-            return describe(self.reading, names, self._connection.profile.type_predicate)
+            return describe(self.reading.query, names, self._connection.profile.type_predicate)
 
     @property
     def picture(self) -> str:

@@ -1,78 +1,27 @@
-"""A reading in plain English."""
+"""A query in plain English."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 from rdflib import URIRef, Variable
 
+from kgqa.answer.conditions import FIGURES, Condition
 from kgqa.answer.sketch import Link, Sketch, sketch
-from kgqa.connection import Connection
 from kgqa.language import plural
-from kgqa.linking.iris import local_name
-from kgqa.matching import Reading
-from kgqa.sparql import Aggregate, Ask, Bind, Select, Slot, Term, Triple, is_writable, values
+from kgqa.sparql import Aggregate, Ask, Query, Slot, Term, variables_in
 
-_AGGREGATES = {"SUM": "total", "AVG": "average", "MIN": "lowest", "MAX": "highest"}
 _READS_AS_VERB = re.compile(r"(?:is |was )?(.+ (?:by|in|of|to|at|on|with|from|for|through|as))")
 _CHOICES_NAMED = 3
+_ANYTHING = "anything"
 
 
-def describe(reading: Reading, names: Mapping[Term, str], type_predicate: URIRef) -> str:
+def describe(query: Query, names: Mapping[Term, str], type_predicate: URIRef) -> str:
     """Such as "the budget of the film whose director is Paul Anderson, the actor"."""
-    query = reading.query
     speaker = _Speaker(sketch(query, type_predicate), names, type_predicate)
-    meanings = [each.meaning for each in reading.alignments if each.role == "operator" and each.meaning]
-    match query:
-        case Ask():
-            text = speaker.statement()
-        case Select(columns=(Bind(Aggregate("COUNT")),)):
-            text = f"the number of {speaker.columns(several=True).removeprefix('the ')}"
-        case Select(columns=(Bind(Aggregate(function)),)) if function in _AGGREGATES:
-            text = f"the {_AGGREGATES[function]} {speaker.columns().removeprefix('the ')}"
-        case _:
-            text = speaker.columns()
-    meanings = [meaning for meaning in meanings if meaning not in text]
-    return f"{text} ({'; '.join(dict.fromkeys(meanings))})" if meanings else text
-
-
-def tell_apart(connection: Connection, readings: Sequence[Reading]) -> dict[Term, str]:
-    """Longer names for the things that the same words name in different readings."""
-    rivals: dict[str, set[URIRef]] = defaultdict(set)
-    for reading in readings:
-        for alignment in reading.alignments:
-            if alignment.role == "name":
-                things = (term for term in alignment.terms if isinstance(term, URIRef) and is_writable(term))
-                rivals[alignment.words.casefold()].update(things)
-    groups = [group for group in rivals.values() if len(group) > 1]
-    namesakes = sorted({thing for group in groups for thing in group})
-    if not namesakes:
-        return {}
-    labels, classes = connection.linker.labels(namesakes), _classes(connection, namesakes)
-    names: dict[Term, str] = {}
-    for group in groups:
-        for thing in group:
-            shared = {kind for other in group - {thing} for kind in classes[other]}
-            own = [connection.profile.class_(kind) for kind in classes[thing] - shared]
-            if own:
-                # The commonest class that sets it apart is the most familiar: "city", not "county seat".
-                kind = max(own, key=lambda info: (info.count, info.label))
-                names[thing] = f"{labels[thing]}, the {kind.label.lower()}"
-            elif any(labels[other].casefold() == labels[thing].casefold() for other in group - {thing}):
-                names[thing] = f"{labels[thing]} ({local_name(thing)})"
-    return names
-
-
-def _classes(connection: Connection, things: Sequence[URIRef]) -> dict[URIRef, set[URIRef]]:
-    thing, kind = Variable("thing"), Variable("kind")
-    where = (values(thing, things), Triple(thing, connection.profile.type_predicate, kind))
-    classes: dict[URIRef, set[URIRef]] = defaultdict(set)
-    for subject, class_ in connection.endpoint.select(Select((thing, kind), where, limit=5_000)):
-        if class_ in connection.profile.classes:
-            classes[subject].add(class_)
-    return classes
+    text = speaker.statement() if isinstance(query, Ask) else speaker.columns(len(query.columns) == 1)
+    return text + speaker.totals()
 
 
 class _Speaker:
@@ -83,20 +32,28 @@ class _Speaker:
         self._names = names
         self._type_predicate = type_predicate
         self._unsaid = list(graph.links)
+        self._totals = dict(graph.totals)
         self._mentioned: set[Slot] = set()
 
-    def columns(self, *, several: bool = False) -> str:
+    def columns(self, is_single: bool) -> str:
         nodes = [end for link in self._unsaid for end in (link.subject, link.object)] + [*self._graph.classes]
-        first, *others = (
-            [each for each in dict.fromkeys(self._graph.asked) if each in nodes] or nodes[:1] or [None]
-        )
-        if first is None:
+        if not nodes:
             return "the values that the query lists"
+        first, *others = [each for each in dict.fromkeys(self._graph.asked) if each in nodes] or nodes[:1]
+        total = next((total for total, conditions in self._totals.items() if not conditions), None)
+        if is_single and total is not None:
+            del self._totals[total]
+            counted = self._phrase(first, plural if total.function == "COUNT" else str)
+            return f"the {FIGURES.get(total.function, 'first')} {counted.removeprefix('the ')}"
         details = [
-            link for link in self._unsaid if link.object in others and len(self._links_at(link.object)) == 1
+            link
+            for link in self._unsaid
+            if link.object in others
+            and self._links_at(link.object) == [link]
+            and link.object not in self._graph.conditions
         ]
         self._unsaid = [link for link in self._unsaid if link not in details]
-        text = self._phrase(first, plural if several else str)
+        text = self._phrase(first)
         return (
             f"{text}, with {_listed([self._relation(link) for link in details], 'and')}" if details else text
         )
@@ -107,36 +64,56 @@ class _Speaker:
         claims = []
         while self._unsaid:
             link = self._unsaid.pop(0)
-            relation, subject = self._relation(link), self._phrase(link.subject)
+            relation, subject, other = (
+                self._relation(link),
+                self._phrase(link.subject),
+                self._phrase(link.object),
+            )
             verb = "is not" if link.negated else "is"
             if link.predicate == self._type_predicate:
-                claims.append(f"{subject} {verb} of the kind {self._phrase(link.object)}")
+                claims.append(f"{subject} {verb} of the kind {other}")
             elif passive := _READS_AS_VERB.fullmatch(relation):
-                claims.append(f"{subject} {verb} {passive[1]} {self._phrase(link.object)}")
-            elif isinstance(link.object, Variable) and not self._graph.terms_for(link.object):
-                claims.append(
-                    f"{subject} has {'no' if link.negated else 'some'} {relation}{self._clauses(link.object)}"
-                )
+                claims.append(f"{subject} {verb} {passive[1]} {other}")
+            elif other == _ANYTHING:
+                claims.append(f"{subject} has {'no' if link.negated else 'some'} {relation}")
             else:
-                claims.append(f"the {relation} of {subject} {verb} {self._phrase(link.object)}")
+                claims.append(f"the {relation} of {subject} {verb} {other}")
         return f"whether {' and '.join(claims)}"
+
+    def totals(self) -> str:
+        return "".join(
+            f", where {self._total(total)} is {self._conditions(conditions)}"
+            if conditions
+            else f", with {self._total(total)}"
+            for total, conditions in self._totals.items()
+        )
+
+    def _total(self, total: Aggregate) -> str:
+        slot = next(iter(variables_in(total)), Variable("any"))
+        relations = (self._relation(link) for link in self._graph.links if link.object == slot)
+        noun = self._noun(slot) or next(relations, "thing")
+        noun = plural(noun) if total.function == "COUNT" else noun
+        return f"the {FIGURES.get(total.function, 'first')} {noun}"
 
     def _phrase(self, slot: Slot, inflect: Callable[[str], str] = str) -> str:
         if self._graph.terms_for(slot):
             return self._name(slot)
-        noun = " and ".join(self._name(kind).lower() for kind in self._graph.classes.get(slot, ()))
+        noun = self._noun(slot)
         if slot in self._mentioned:
             return f"that {noun or 'same thing'}"
         self._mentioned.add(slot)
-        links = self._links_at(slot)
-        incoming = next((link for link in links if link.object == slot and not link.negated), None)
-        if incoming and not noun and not _READS_AS_VERB.fullmatch(self._relation(incoming)):
-            self._unsaid.remove(incoming)
-            owner = f"the {inflect(self._relation(incoming))} of {self._phrase(incoming.subject)}"
-            clauses = self._clauses(slot, after=incoming)
-            return f"{owner},{clauses}" if clauses else owner
-        clauses = self._clauses(slot)
-        return f"the {inflect(noun or 'thing')}{clauses}" if noun or clauses else "anything"
+        incoming = [link for link in self._links_at(slot) if link.object == slot and not link.negated]
+        role = next((link for link in incoming if self._can_name(link, noun)), None)
+        if role is not None:
+            self._unsaid.remove(role)
+            head = f"the {inflect(self._relation(role))} of {self._phrase(role.subject)}"
+            clauses = self._clauses(slot, after=role)
+            text = f"{head},{clauses}" if clauses else head
+        else:
+            clauses = self._clauses(slot)
+            text = f"the {inflect(noun or 'thing')}{clauses}" if noun or clauses else ""
+        conditions = self._conditions(self._graph.conditions.get(slot, ()))
+        return ", ".join(filter(None, (text, conditions))) or _ANYTHING
 
     def _clauses(self, slot: Slot, after: Link | None = None) -> str:
         text = ""
@@ -160,14 +137,34 @@ class _Speaker:
         other = self._phrase(link.object)
         if link.predicate == self._type_predicate:
             return f"that {verb} of the kind {other}"
-        if passive or relation.endswith("ing"):
+        if passive or (relation.endswith("ing") and isinstance(link.object, URIRef)):
             return f"{'not ' if link.negated else ''}{passive[1] if passive else relation} {other}"
-        if other == "anything":
+        if other == _ANYTHING:
             return f"with {'no' if link.negated else 'some'} {relation}"
         return f"whose {relation} {verb} {other}"
 
+    def _conditions(self, conditions: Sequence[Condition]) -> str:
+        words: list[str] = []
+        for condition in conditions:
+            joint = "" if not words else "or" if condition.is_alternative else "and"
+            words += [
+                joint,
+                condition.words,
+                "" if condition.other is None else self._phrase(condition.other),
+            ]
+        return " ".join(filter(None, words))
+
+    def _can_name(self, link: Link, noun: str) -> bool:
+        """Whether the link's object can be called "the RELATION of ..." with nothing lost."""
+        relation = self._relation(link)
+        return noun in ("", relation.lower()) and not _READS_AS_VERB.fullmatch(relation)
+
     def _links_at(self, slot: Slot) -> list[Link]:
         return [link for link in self._unsaid if slot in (link.subject, link.object)]
+
+    def _noun(self, slot: Slot) -> str:
+        kinds = self._graph.classes.get(slot, ())
+        return " and ".join(dict.fromkeys(self._name(kind).lower() for kind in kinds))
 
     def _relation(self, link: Link) -> str:
         return self._name(link.predicate).replace("_", " ").removeprefix("has ") or "related thing"

@@ -8,22 +8,24 @@ from rdflib import URIRef
 
 from kgqa.errors import EndpointError
 from kgqa.matching import Alignment
+from kgqa.sparql import Term
 from kgqa.text import printable
 
 if TYPE_CHECKING:
     from kgqa.answer.answer import Answer
 
 _LINES_SHOWN = 20
+_TERMS_SHOWN = 3
 
 
 def explain(answer: Answer) -> str:
     lines = []
-    for heading, items in sections(answer):
+    for heading, items in sections(answer, iris=True):
         lines += [f"{heading}:", *(f"  {item}" for item in items)] if heading else items
     return "\n".join(map(printable, lines))
 
 
-def sections(answer: Answer) -> list[tuple[str, list[str]]]:
+def sections(answer: Answer, *, iris: bool = False) -> list[tuple[str, list[str]]]:
     """The explanation's headings, each with its lines. The opening sentences have no heading."""
     reading = answer.reading
     opening = [answer.reason] if answer.reason else [f"Rows may be missing. {gap}" for gap in answer.gaps]
@@ -32,7 +34,7 @@ def sections(answer: Answer) -> list[tuple[str, list[str]]]:
     found = [("", opening)]
     try:
         opening += [f"Read as: {answer.description}.", *reading.notes]
-        found.append(("Words", [_alignment(answer, alignment) for alignment in reading.alignments]))
+        found.append(("Words", [_alignment(answer, alignment, iris) for alignment in reading.alignments]))
         found.append(("Unused words", [", ".join(reading.unused)] if reading.unused else []))
         found.append(("Edits", [str(edit) for edit in answer.edits]))
         found.append(("Evidence", _shortened(_evidence(answer))))
@@ -45,18 +47,15 @@ def sections(answer: Answer) -> list[tuple[str, list[str]]]:
     return [(heading, items) for heading, items in found if items]
 
 
-def _alignment(answer: Answer, alignment: Alignment) -> str:
+def _alignment(answer: Answer, alignment: Alignment, iris: bool) -> str:
+    def name(term: Term) -> str:
+        (text,) = answer.texts([term])
+        return f"{text} <{term}>" if iris and isinstance(term, URIRef) else text
+
     words = f'"{alignment.words}"' if alignment.words else "(unsaid)"
-    predicates = [step.predicate for step in alignment.path]
-    steps = [
-        f"{'' if step.forward else 'inverse of '}{name} <{step.predicate}>"
-        for step, name in zip(alignment.path, answer.texts(predicates), strict=True)
-    ]
-    terms = [
-        f"{name} <{term}>" if isinstance(term, URIRef) else f'"{name}"'
-        for term, name in zip(alignment.terms, answer.texts(alignment.terms), strict=True)
-    ]
-    meaning = [alignment.meaning, ", then ".join(steps), " or ".join(_shortened(terms, 3))]
+    steps = [f"{'' if step.forward else 'inverse of '}{name(step.predicate)}" for step in alignment.path]
+    terms = _shortened([name(term) for term in alignment.terms[: _TERMS_SHOWN + 1]], _TERMS_SHOWN)
+    meaning = [alignment.meaning, ", then ".join(steps), " or ".join(terms)]
     return f"{words} -> {alignment.role}: {', '.join(filter(None, meaning))}"
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rdflib import URIRef
 
 from kgqa.answer.explanation import sections
+from kgqa.drawing import notebook_block
 from kgqa.errors import EndpointError
 from kgqa.sparql import Term
 from kgqa.text import printable_lines
@@ -26,8 +27,7 @@ def answer_html(answer: Answer) -> str:
         parts = [_result(answer), *(_details(answer) if answer.reading is not None else ())]
     except EndpointError as error:
         parts = [_paragraph(f"The answer cannot be shown. {error}")]
-    # The classes stop MathJax from reading the text between two dollar signs as a formula.
-    return f'<div class="kgqa tex2jax_ignore mathjax_ignore" style="line-height:1.45">{"".join(parts)}</div>'
+    return notebook_block("".join(parts))
 
 
 def _result(answer: Answer) -> str:
@@ -40,7 +40,7 @@ def _result(answer: Answer) -> str:
     ]
     if answer.scores:
         header.append("score")
-        rows = [[*row, f"{score:.3f}"] for row, score in zip(rows, answer.scores, strict=False)]
+        rows = [[*row, f"{score:.3g}"] for row, score in zip(rows, answer.scores, strict=False)]
     notes = [f"Rows may be missing. {gap}" for gap in answer.gaps]
     if len(answer) > len(rows):
         notes.insert(0, f"The first {len(rows)} of {len(answer):,} rows.")

@@ -22,6 +22,9 @@ def draw_query(query: Query, names: Mapping[Term, str], type_predicate: URIRef) 
             return Node(slot, name(slot), kind="value" if isinstance(terms[0], Literal) else "thing")
         kinds = ", ".join(map(name, graph.classes.get(slot, ())))
         label = f"?{slot}" if kinds.lower() in ("", str(slot).lower()) else f"?{slot} ({kinds})"
+        for condition in graph.conditions.get(slot, ()):
+            other = "" if condition.other is None else name(condition.other) or f"?{condition.other}"
+            label += f", {condition.words} {other}".rstrip()
         return Node(slot, label, kind="asked" if slot in graph.asked else "open")
 
     slots = dict.fromkeys(

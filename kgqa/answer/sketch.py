@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 
 from rdflib import URIRef, Variable
 
+from kgqa.answer.conditions import Condition, read_bars, read_filter, read_ranking
 from kgqa.sparql import (
+    Aggregate,
     Ask,
     Bind,
     Call,
     Exists,
+    Expression,
     Filter,
     Graph,
     Group,
@@ -25,6 +28,7 @@ from kgqa.sparql import (
     Triple,
     Union,
     Values,
+    descendants,
     in_scope,
     variables_in,
 )
@@ -43,63 +47,96 @@ class Link:
 
 @dataclass
 class Sketch:
-    """``asked`` are the variables behind the columns, and ``choices`` the terms listed for a variable."""
+    """``asked`` are the variables behind the columns, and ``choices`` the terms listed for a variable.
+
+    ``conditions`` are on a variable's values. ``totals`` are aggregates, each with the conditions on it.
+    """
 
     asked: list[Variable] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     classes: dict[Slot, list[Slot]] = field(default_factory=dict)
     choices: dict[Slot, list[Term]] = field(default_factory=dict)
+    conditions: dict[Slot, list[Condition]] = field(default_factory=dict)
+    totals: dict[Aggregate, list[Condition]] = field(default_factory=dict)
 
     def terms_for(self, slot: Slot) -> list[Term]:
         return self.choices.get(slot, []) if isinstance(slot, Variable) else [slot]
 
 
 def sketch(query: Query, type_predicate: URIRef) -> Sketch:
-    found = Sketch()
-    sources: dict[Variable, tuple[Variable, ...]] = {}
+    reader = _Reader()
+    reader.visit(query.where if isinstance(query, Ask) else (query,), negated=False, branch=0)
+    found = reader.found
+    for link in dict.fromkeys(reader.links):
+        is_class = link.predicate == type_predicate and found.terms_for(link.object) and not link.negated
+        if is_class and isinstance(link.subject, Variable):
+            found.classes.setdefault(link.subject, []).append(link.object)
+        else:
+            found.links.append(link)
+    for column in () if isinstance(query, Ask) else query.variables or in_scope(query.where):
+        source = reader.source_of(column)
+        if isinstance(source, Aggregate):
+            found.totals.setdefault(source, [])
+        found.asked += variables_in(source)[:1]
+    for condition in dict.fromkeys(reader.conditions):
+        source = reader.source_of(condition.subject)
+        if isinstance(source, Aggregate):
+            found.totals.setdefault(source, []).append(condition)
+        elif source is not None:
+            found.conditions.setdefault(source, []).append(condition)
+    return found
 
-    def visit(patterns: Group, negated: bool, branch: int) -> None:
-        for pattern in patterns:
+
+class _Reader:
+    def __init__(self) -> None:
+        self.found = Sketch()
+        self.links: list[Link] = []
+        self.conditions: list[Condition] = []
+        self._computed: dict[Variable, Expression] = {}
+        self._bars: dict[Variable, str] = {}
+
+    def visit(self, patterns: Group, negated: bool, branch: int) -> None:
+        for pattern in sorted(patterns, key=lambda pattern: isinstance(pattern, Filter)):
             match pattern:
                 case Triple(subject, predicate, object_):
                     name = predicate.predicate if isinstance(predicate, Repeat) else predicate
-                    found.links.append(Link(subject, name, object_, negated, branch))
+                    self.links.append(Link(subject, name, object_, negated, branch))
                 case Values(variables, rows):
                     for index, variable in enumerate(variables):
-                        found.choices[variable] = [term for row in rows if (term := row[index]) is not None]
-                case Filter(Call("IN" | "=", (Variable() as variable, *listed))) if not variables_in(
-                    tuple(listed)
-                ):
-                    found.choices[variable] = [term for term in listed if isinstance(term, Term)]
+                        self.found.choices[variable] = [
+                            term for row in rows if (term := row[index]) is not None
+                        ]
+                case Filter(Call("IN", (Variable() as variable, *listed))):
+                    self.found.choices[variable] = [term for term in listed if isinstance(term, Term)]
                 case Filter(Exists(inner, is_absent)):
-                    visit(inner, negated != is_absent, branch)
+                    self.visit(inner, negated != is_absent, branch)
+                case Filter(test):
+                    self.conditions += read_filter(test, self._bars)
                 case Minus(inner):
-                    visit(inner, not negated, branch)
+                    self.visit(inner, not negated, branch)
                 case Optional(inner) | Graph(_, inner) | Service(_, inner):
-                    visit(inner, negated, branch)
+                    self.visit(inner, negated, branch)
                 case Union(branches):
                     for number, inner in enumerate(branches, start=1):
-                        visit(inner, negated, number if len(branches) > 1 else branch)
+                        self.visit(inner, negated, number if len(branches) > 1 else branch)
                 case Bind(expression, variable):
-                    sources[variable] = variables_in(expression)
-                case Select(columns, where) if not _only_sets_a_bar(pattern, patterns):
-                    visit(
-                        (*where, *(column for column in columns if isinstance(column, Bind))), negated, branch
-                    )
+                    self._computed[variable] = expression
+                case Select() if _only_sets_a_bar(pattern, patterns):
+                    self._bars |= read_bars(pattern)
+                case Select(columns, where, having=having):
+                    binds = (column for column in columns if isinstance(column, Bind))
+                    self.visit((*where, *binds, *map(Filter, having)), negated, branch)
+                    self.conditions += read_ranking(pattern)
 
-    visit(query.where if isinstance(query, Ask) else (query,), False, 0)
-    links = list(dict.fromkeys(found.links))
-    typed = [link for link in links if link.predicate == type_predicate and found.terms_for(link.object)]
-    for link in typed:
-        if not link.negated and isinstance(link.subject, Variable):
-            found.classes.setdefault(link.subject, []).append(link.object)
-            links.remove(link)
-    found.links = links
-    for variable in () if isinstance(query, Ask) else query.variables or in_scope(query.where):
-        for _ in sources:  # Follow casts and aggregates back to a variable of the pattern.
-            variable = next(iter(sources.get(variable, ())), variable)
-        found.asked.append(variable)
-    return found
+    def source_of(self, expression: Expression) -> Variable | Aggregate | None:
+        """The variable of the pattern, or the aggregate, that is behind any casts and new names."""
+        for _ in range(len(self._computed) + 1):
+            parts = descendants((expression,))
+            source = next((part for part in parts if isinstance(part, Variable | Aggregate)), None)
+            if not (isinstance(source, Variable) and source in self._computed):
+                break
+            expression = self._computed[source]
+        return source
 
 
 def _only_sets_a_bar(subquery: Select, siblings: Group) -> bool:

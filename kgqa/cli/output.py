@@ -86,7 +86,7 @@ def _show_table(answer: Answer, options: argparse.Namespace) -> None:
         header, rows = list(answer.columns), answer.text_rows()
         if answer.scores:
             header.append("score")
-            rows = [[*row, f"{score:.3f}"] for row, score in zip(rows, answer.scores, strict=True)]
+            rows = [[*row, f"{score:.3g}"] for row, score in zip(rows, answer.scores, strict=True)]
         show(text_table(rows, header if len(header) > 1 else ()))
     if options.explain:
         show(f"\n{answer.explain()}")

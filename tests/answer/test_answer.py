@@ -150,6 +150,22 @@ def test_supporting_triples(answer_of, query, facts):
             "SELECT ?c ?p ?a WHERE { ?c a :City ; :population ?p OPTIONAL { ?c :area ?a } }",
             "the city, with population and area",
         ),
+        (
+            "SELECT ?f { ?f a :Film ; :runtime ?r . :Alien :runtime ?a FILTER (?r > ?a && 150 >= ?r) }",
+            "the film whose runtime is more than the runtime of Alien and at most 150",
+        ),
+        (
+            "SELECT ?c { ?c a :City ; :area ?a } ORDER BY ?a LIMIT 3",
+            "the city whose area is among the 3 lowest",
+        ),
+        (
+            "SELECT ?c { { SELECT (MAX(?x) AS ?m) { ?y :area ?x } } ?c a :City ; :area ?a FILTER (?a = ?m) }",
+            "the city whose area is the highest",
+        ),
+        (
+            "SELECT ?d { ?f a :Film ; :director ?d } GROUP BY ?d HAVING (COUNT(?f) > 1)",
+            "the director of the film, where the number of films is more than 1",
+        ),
         ("ASK { :Alien :director :David_Lean }", "whether the director of Alien is David Lean"),
     ],
 )

@@ -68,3 +68,16 @@ def test_any_graph_is_drawn_as_well_formed_svg_without_overlaps(labels, edges):
         assert x + width <= float(picture.get("width"))
         for x2, y2, width2, _ in boxes[:position]:
             assert x >= x2 + width2 or x2 >= x + width or abs(y - y2) >= height
+
+
+def test_a_subgraph_draws_its_nodes_by_score(kg):
+    subgraph = kg.subgraph("Where were the actors of Inception born?", topic="Inception", size=12)
+    html = subgraph._repr_html_()
+    picture = ElementTree.fromstring(html[html.index("<svg") : html.index("</svg>")] + "</svg>")
+    radii = {
+        node.findtext(f"{SVG}title"): float(node.find(f"{SVG}circle").get("r"))
+        for node in picture.iter(f"{SVG}g")
+    }
+    by_score = [radii[label] for label in subgraph.texts(subgraph.nodes)]
+    assert by_score == sorted(by_score, reverse=True)
+    assert by_score[0] > by_score[-1]

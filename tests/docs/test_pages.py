@@ -8,6 +8,7 @@ blocks need a server or a user's files, so their Python is only compiled and the
 import doctest
 import re
 import shlex
+import sys
 import textwrap
 from pathlib import Path
 
@@ -31,6 +32,7 @@ def words_of(command):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # It would turn the progress bars on.
     names = {"kgqa": kgqa}
     for language, title, block in BLOCK.findall(page.read_text(encoding="utf-8")):
         text = textwrap.dedent(block).replace("\\\n", "")

@@ -67,10 +67,11 @@ def test_a_correction_is_kept(visit, tmp_path):
 
 def test_completing_a_name_and_picking_a_reading_by_keyboard(visit):
     page = visit(kgqa.demo())
-    page.get_by_role("combobox", name="Question").press_sequentially("What is the birth place of paul and")
+    page.get_by_role("combobox", name="Question").press_sequentially("Where was paul and")
     expect(page.get_by_role("option").first).to_have_text("Paul Anderson")
-    for key in ("ArrowDown", "Enter", "Enter"):
-        page.keyboard.press(key)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    page.keyboard.type(" born?\n")
     answers(page).to_have_text(["London"])
 
     other = page.get_by_role("button", name="Anderson, the director").first

@@ -41,7 +41,7 @@ function showRows(answer, state, actions) {
   const head = element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name)));
   const rows = answer.rows.map((row, index) => {
     const cells = row.map((cell) => element("td", {}, linked(cell)));
-    if (answer.scores.length) cells.push(element("td", {}, answer.scores[index].toFixed(3)));
+    if (answer.scores.length) cells.push(element("td", {}, answer.scores[index].toPrecision(3)));
     if (state && row[0]) cells.push(element("td", { class: "marks" }, ...markButtons(row[0], state, actions)));
     return element("tr", {}, ...cells);
   });
@@ -95,9 +95,8 @@ function showReason(answer) {
   byId("sparql-title").textContent = answer.edits.length ? "Repaired SPARQL" : "SPARQL";
   byId("sparql").textContent = answer.sparql;
   byId("picture").replaceChildren(new DOMParser().parseFromString(answer.picture, "image/svg+xml").documentElement);
-  const entries = answer.explanation.flatMap(({ heading, lines }) => [
-    element("dt", {}, heading),
-    ...lines.map((line) => element("dd", {}, line)),
-  ]);
+  const entries = answer.explanation.map(({ heading, lines }) =>
+    element("div", {}, element("dt", {}, heading), ...lines.map((line) => element("dd", {}, line))),
+  );
   byId("why").replaceChildren(...entries);
 }
