@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
+from functools import partial
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_random_exponential
 
@@ -43,38 +44,26 @@ class Client:
         self._max_query_seconds = max_query_seconds or float("inf")
         self._has_answered = False
 
-    def query(self, text: str, dialect: Dialect) -> Result:
+    def query(self, text: str, dialect: Dialect, *, is_ping: bool = False) -> Result:
         """Run a query within the current time limit, retrying what may succeed on a retry."""
         retrying = Retrying(
             retry=retry_if_exception_type(EndpointUnavailable),
             wait=_pause,
-            stop=self._should_give_up,
+            stop=partial(_should_give_up, is_patient=self._has_answered and not is_ping),
             before_sleep=_log_retry,
             reraise=True,
         )
-        return retrying(self._attempt, text, dialect)
+        return retrying(self._attempt, text, dialect, is_ping)
 
-    def _attempt(self, text: str, dialect: Dialect) -> Result:
+    def _attempt(self, text: str, dialect: Dialect, is_ping: bool) -> Result:
         seconds = remaining_time() or 0.0
         form = {"query": text, **dialect.timeout_parameters(min(seconds, self._max_query_seconds))}
-        reply = self.transport.send(form, seconds)
+        reply = self.transport.send(form, seconds, is_ping=is_ping)
         table = read_results(reply.body) if reply.status in (200, 206) else None
         if table is None:
             raise self._failure(reply, dialect)
         self._has_answered = True
         return Result(table, reply)
-
-    def _should_give_up(self, state: RetryCallState) -> bool:
-        error = _error_of(state)
-        if state.upcoming_sleep >= (remaining_time() or 0.0):
-            return True
-        if error.retry_after:
-            return False
-        if not self._has_answered:  # A wrong address should fail at once.
-            return state.attempt_number >= _ATTEMPTS_AT_FIRST_CONTACT
-        if error.unreachable:
-            return (state.seconds_since_start or 0.0) > _RESTART_SECONDS
-        return state.attempt_number >= _ATTEMPTS
 
     def _failure(self, reply: Reply, dialect: Dialect) -> EndpointError:
         url, status = self.transport.access.url, reply.status
@@ -103,6 +92,18 @@ class Client:
         if re.match(rb"\W*<(!doctype html|html|head|body)", reply.body, re.IGNORECASE):
             return EndpointUnavailable(f"{url} sent an HTML page, not SPARQL results. Is it an endpoint?")
         return EndpointUnavailable(f"{url} sent something that is not a whole SPARQL result: {detail}")
+
+
+def _should_give_up(state: RetryCallState, *, is_patient: bool) -> bool:
+    """Patience is for a server that has answered before. A wrong address should fail at once."""
+    error = _error_of(state)
+    if state.upcoming_sleep >= (remaining_time() or 0.0):
+        return True
+    if error.retry_after:
+        return False
+    if is_patient and error.unreachable:
+        return (state.seconds_since_start or 0.0) > _RESTART_SECONDS
+    return state.attempt_number >= (_ATTEMPTS if is_patient else _ATTEMPTS_AT_FIRST_CONTACT)
 
 
 def _error_of(state: RetryCallState) -> EndpointUnavailable:

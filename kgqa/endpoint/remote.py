@@ -20,6 +20,7 @@ from kgqa.endpoint.table import Table
 from kgqa.errors import EndpointError
 from kgqa.sparql import Ask, Bind, Filter, Order, Query, Select, Triple, call, in_scope, make_iri, render
 
+_TRIVIAL = Select((Variable("one"),), (Bind(Literal(1), Variable("one")),))
 _TRIES_FOR_A_WHOLE_RESULT = 4
 #: `select` pages up to here by itself, so that a store with a lower limit behaves like the usual one.
 _USUAL_ROW_LIMIT = 10_000
@@ -67,13 +68,18 @@ class RemoteStore(Store):
     def request_count(self) -> int:
         return self._client.transport.request_count
 
+    def ping(self) -> None:
+        if not self._client.transport.limits.paused_for:  # A server that asks for a pause is up.
+            with self._limited():
+                self._client.query(render(_TRIVIAL), Dialect(), is_ping=True)
+
     def close(self) -> None:
         super().close()
         self._client.transport.close()
 
     def _detect_dialect(self) -> Dialect:
-        plain, one = Dialect(), Variable("one")
-        reply = self._client.query(render(Select((one,), (Bind(Literal(1), one),))), plain).reply
+        plain = Dialect()
+        reply = self._client.query(render(_TRIVIAL), plain).reply
 
         def ask(probe: Ask) -> bool:
             try:

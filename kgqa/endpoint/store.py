@@ -34,8 +34,6 @@ class Store(Endpoint):
 
     def ping(self) -> None:
         """Raise `EndpointError` unless the store answers now."""
-        with self._limited():
-            self._fetch(Ask(()), render(Ask(())))
 
     @abstractmethod
     def _fetch(self, query: Query, text: str) -> Table:

@@ -16,7 +16,7 @@ import requests
 from requests.utils import get_environ_proxies
 
 from kgqa.endpoint.access import Access
-from kgqa.endpoint.connections import CuttableAdapter, Line, current_line, limits_for
+from kgqa.endpoint.connections import CuttableAdapter, HostLimits, Line, current_line, limits_for
 from kgqa.endpoint.context import in_background
 from kgqa.endpoint.dialects import Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
@@ -31,6 +31,7 @@ _FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 _MAX_REDIRECTS = 5
 _CONNECT_SECONDS = 5.0
 _MAX_COPIES = 4
+_PING_CONNECTIONS = 2
 
 
 class HttpTransport:
@@ -42,6 +43,7 @@ class HttpTransport:
         self.limits = limits_for(
             urlsplit(access.url).netloc, preset.max_connections, preset.requests_per_second
         )
+        self._ping_limits = HostLimits(_PING_CONNECTIONS, None)
         self._allows_hedging = preset.allows_hedging
         self._max_reply_bytes = max_reply_bytes
         self._url = access.url
@@ -53,27 +55,28 @@ class HttpTransport:
         self._proxies = dict(get_environ_proxies(access.url) if access.proxies is None else access.proxies)
         bundle = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE") or True
         self._verify = bundle if access.verify is True else access.verify and os.fspath(access.verify)
-        self._adapter = CuttableAdapter(pool_maxsize=preset.max_connections)
+        self._adapter = CuttableAdapter(pool_maxsize=preset.max_connections + _PING_CONNECTIONS)
 
-    def send(self, form: Mapping[str, str], seconds: float) -> Reply:
+    def send(self, form: Mapping[str, str], seconds: float, *, is_ping: bool = False) -> Reply:
         """Send a form and wait at most `seconds` for the whole reply.
 
         A stalled connection looks like a slow query. So when no reply comes, a copy of the request is
-        sent beside it, and whichever ends first counts.
+        sent beside it, and whichever ends first counts. A ping does not queue behind slow queries.
         """
         deadline = time.monotonic() + seconds
-        if seconds <= 0 or not self.limits.acquire(seconds):
+        limits = self._ping_limits if is_ping else self.limits
+        if seconds <= 0 or not limits.acquire(seconds):
             raise self._no_turn()
         patience = min(max(seconds / 10, 0.25), 2.0) if self._allows_hedging else seconds
-        copies = dict([self._start(form, deadline)])
+        copies = dict([self._start(form, deadline, limits)])
         try:
             while (left := deadline - time.monotonic()) > 0:
                 for finished in wait(copies, min(left, patience), FIRST_COMPLETED).done:
                     if len(copies) == 1 or finished.exception() is None:
                         return finished.result()
                     del copies[finished]
-                if patience < left and len(copies) < _MAX_COPIES and self.limits.acquire(0):
-                    copies.update([self._start(form, deadline)])
+                if patience < left and len(copies) < _MAX_COPIES and limits.acquire(0):
+                    copies.update([self._start(form, deadline, limits)])
                     patience *= 2
             raise EndpointTimeout(f"{self.access.url} did not answer within the time limit.")
         finally:
@@ -90,20 +93,22 @@ class HttpTransport:
             )
         return EndpointTimeout(f"The time limit passed before {self.access.url} could be asked.")
 
-    def _start(self, form: Mapping[str, str], deadline: float) -> tuple[Future[Reply], Line]:
+    def _start(
+        self, form: Mapping[str, str], deadline: float, limits: HostLimits
+    ) -> tuple[Future[Reply], Line]:
         with self._lock:
             self.request_count += 1
         line = Line()
-        return in_background(partial(self._exchange, form, deadline, line)), line
+        return in_background(partial(self._exchange, form, deadline, line, limits)), line
 
-    def _exchange(self, form: Mapping[str, str], deadline: float, line: Line) -> Reply:
+    def _exchange(self, form: Mapping[str, str], deadline: float, line: Line, limits: HostLimits) -> Reply:
         current_line.set(line)
         try:
             return self._follow_redirects(form, deadline)
         except (OSError, ValueError) as error:  # The errors of requests descend from these.
             failure = self._explain(error)
         finally:
-            self.limits.release()
+            limits.release()
         raise failure  # Out here it has no context, which would hold the request and its secrets.
 
     def _follow_redirects(self, form: Mapping[str, str], deadline: float) -> Reply:

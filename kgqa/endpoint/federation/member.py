@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextvars import Context
 from dataclasses import replace
 from typing import TypeVar
@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 MAX_ROWS = 500_000
 _S, _P, _O, _G = map(Variable, "spog")
 _SILENCE_SECONDS = 1.0
-_PING_SECONDS = 3.0
+_PING_SECONDS = 10.0
 _GRACE_SECONDS = 0.25
 _PREDICATES_PER_REQUEST = 25
 
@@ -45,7 +45,7 @@ class Member:
         self._predicates: TTLCache[URIRef, bool] = TTLCache(20_000, 600)
         self._lock = threading.Lock()
         self._failure: str | None = None
-        self._revival: tuple[Future[str | None], float] | None = None
+        self._last_ping: tuple[Future[str | None], float] | None = None
 
     @property
     def failure(self) -> str | None:
@@ -107,11 +107,14 @@ class Member:
     def finish(self, job: Future[Result]) -> Result:
         """Wait for a job. A silent member is pinged, so that a dead one cannot use up the deadline."""
         failure = None
-        while failure is None and (share := (remaining_time() or 0.0) / 6) > _GRACE_SECONDS / 2:
-            if wait([job], min(_SILENCE_SECONDS, share)).done:
+        while failure is None and (left := remaining_time() or 0.0) > 3 * _GRACE_SECONDS:
+            if wait([job], min(_SILENCE_SECONDS, left / 6)).done:
                 break
-            with time_limit(2 * share):
-                failure = self._ping()
+            ping, _ = self._ping()
+            if not wait([job, ping], left / 6, FIRST_COMPLETED).done:  # type: ignore[arg-type]
+                failure = f"{self.store.name} does not answer."
+            elif ping.done():
+                failure = ping.result()
         if failure is None or job.done():
             try:
                 return job.result()
@@ -123,23 +126,25 @@ class Member:
         raise MemberDown(failure)
 
     def _has_revived(self) -> bool:
-        """Keep one ping under way, outside any question's deadline, and give a new one a moment."""
-        with self._lock:
-            if self._revival is None or (self._revival[0].done() and self._revival[0].result() is not None):
-                self._revival = Context().run(in_background, self._ping), time.monotonic()
-            ping, started = self._revival
-        if not wait([ping], max(0.0, started + _GRACE_SECONDS - time.monotonic())).done or ping.result():
-            return False
-        self._failure = self._revival = None
-        return True
+        """Give a new ping a moment. One that is already under way is not waited for."""
+        ping, started = self._ping()
+        wait([ping], max(0.0, started + _GRACE_SECONDS - time.monotonic()))
+        return self._failure is None
 
-    def _ping(self) -> str | None:
-        """Why the member is down; `None` if it is up."""
+    def _ping(self) -> tuple[Future[str | None], float]:
+        """The ping under way and when it began. It is shared, so it runs outside any caller's deadline."""
+        with self._lock:
+            if self._last_ping is None or self._last_ping[0].done():
+                self._last_ping = Context().run(in_background, self._why_down), time.monotonic()
+            return self._last_ping
+
+    def _why_down(self) -> str | None:
         try:
             with time_limit(_PING_SECONDS):
                 self.store.ping()
         except EndpointError as error:
             return str(error)
+        self._failure = None
         return None
 
     def narrowed(self, query: AnyQuery) -> AnyQuery:
