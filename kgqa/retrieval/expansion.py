@@ -149,7 +149,7 @@ class _Expansion:
     def _share_out(
         self, budget: int, promise: Mapping[Bundle, float], sizes: Mapping[Bundle, int]
     ) -> dict[Bundle, int]:
-        """The rows to fetch of each bundle. One that does not fit gives no more than the subgraph can hold."""
+        """The rows to fetch of each bundle. One that does not fit gives at most the subgraph's size."""
         quotas = {}
         for bundle in sorted(
             promise, key=lambda each: (-promise[each], str(each.node), *map(str, each.step))
@@ -166,10 +166,10 @@ class _Expansion:
         missed = sum(size - quotas.get(bundle, 0) for bundle, size in cut.items())
         largest = max(cut, key=lambda bundle: (cut[bundle], str(bundle.node)))
         node, (predicate, forward) = largest
+        label = self._connection.profile.predicate(predicate).label
         self._graph.cuts.append(
-            f"Hop {hop}: the row budget left out {missed:,} facts. The largest group is the {cut[largest]:,} with "
-            f"the predicate {self._connection.profile.predicate(predicate).label!r} and the "
-            f"{'subject' if forward else 'object'} {node}, of which {quotas.get(largest, 0):,} were read."
+            f"Hop {hop}: the row budget left out {missed:,} facts. Of the largest group, {label!r} "
+            f"{'from' if forward else 'to'} {node}, it took {quotas.get(largest, 0):,} of {cut[largest]:,}."
         )
 
     def _pass_blanks(self, hop: int, blanks: Sequence[int], budget: int) -> int:

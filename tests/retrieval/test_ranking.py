@@ -64,7 +64,8 @@ def guess(patterns, confidence, *names):
 def test_hops_are_the_longest_path_of_a_sure_reading(books):
     far = guess(":embers :author ?a . ?a :birthPlace ?x . ?x a :Town", 0.9, X.embers)
     focus = find_focus(books.connection, "Where was the author of Embers born?", [far])
-    assert (focus.topics, focus.hops) == ((X.embers,), 2) and X.birthPlace in focus.predicates
+    assert (focus.topics, focus.hops) == ((X.embers,), 2)
+    assert X.birthPlace in focus.predicates
 
 
 def test_a_doubtful_reading_is_joined_by_the_linkers_names_and_three_hops(books):

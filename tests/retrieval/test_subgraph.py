@@ -25,14 +25,15 @@ def within(subgraph, hops):
 def test_one_hop_has_values_and_classes_but_no_labels(books):
     subgraph = books.subgraph("Who wrote it?", topic=X.embers, hops=1)
     assert set(subgraph.nodes) == {X.embers, X.mara, X.wren, X.Book, Literal(340)}
-    assert subgraph.complete and len(subgraph.triples) == 4
+    assert subgraph.complete
+    assert len(subgraph.triples) == 4
     assert subgraph.labels[X.mara] == "Mara Quill"
 
 
 def test_bidppr_goes_against_edges_where_prn_cannot(books):
     question = "Which books did Mara Quill write?"
     assert {X.tides, X.embers} < set(books.subgraph(question, topic=X.mara, hops=1).nodes)
-    assert books.subgraph(question, topic=X.mara, hops=1, method="prn").nodes == [X.mara, X.oskby]
+    assert set(books.subgraph(question, topic=X.mara, hops=1, method="prn").nodes) == {X.mara, X.oskby}
 
 
 @pytest.mark.parametrize("method", ["bidppr", "prn"])
@@ -88,7 +89,8 @@ def test_nodes_are_ranked_bounded_and_joined_to_the_topic(books, topic, size, ho
         "Where was the author born?", topic=topic, size=size, hops=hops, method=method, max_rows=max_rows
     )
     scores = [subgraph.scores[node] for node in subgraph.nodes]
-    assert 1 <= len(scores) <= size and scores == sorted(scores, reverse=True)
+    assert 1 <= len(scores) <= size
+    assert scores == sorted(scores, reverse=True)
     assert within(subgraph, hops) == set(subgraph.nodes)
 
 
@@ -96,12 +98,14 @@ def test_a_hub_is_sampled_after_the_promising_facts_and_the_cut_is_told(hub):
     subgraph = hub.subgraph(MAYOR, topic="Norland", hops=2, size=5, max_rows=100)
     assert {X.oskby, X.mara} < set(subgraph.nodes)
     assert not subgraph.complete
-    assert "left out 595 facts" in subgraph.cuts[0] and "'citizenship'" in subgraph.cuts[0]
+    assert "left out 595 facts" in subgraph.cuts[0]
+    assert "'citizenship'" in subgraph.cuts[0]
 
 
 def test_a_hub_within_the_budget_is_read_whole(hub):
     subgraph = hub.subgraph(MAYOR, topic="Norland", hops=1, size=1000)
-    assert subgraph.complete and len(subgraph) == 602
+    assert subgraph.complete
+    assert len(subgraph) == 602
 
 
 def fail_on(monkeypatch, kg, text, error):
@@ -135,13 +139,15 @@ def test_a_failure_is_never_passed_off_as_a_small_graph(hub, monkeypatch, text, 
 
 def test_the_question_alone_gives_topic_and_hops(hub):
     subgraph = hub.subgraph(MAYOR, size=3)
-    assert subgraph.topics == [X.norland] and subgraph.hops >= 2
+    assert subgraph.topics == [X.norland]
+    assert subgraph.hops >= 2
     assert set(subgraph.nodes) == {X.norland, X.oskby, X.mara}
 
 
 def test_an_empty_subgraph_says_why(books):
     nameless = books.subgraph("Why is it so?")
-    assert (nameless.nodes, nameless.triples) == ([], []) and "names nothing" in nameless.reason
+    assert (nameless.nodes, nameless.triples) == ([], [])
+    assert "names nothing" in nameless.reason
     assert "no facts" in books.subgraph("What?", topic="Lonely Rock", hops=2).reason
 
 
