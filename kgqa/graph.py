@@ -19,7 +19,7 @@ from kgqa.extraction import Documents, Extraction, extract
 from kgqa.files import FilePath
 from kgqa.jobs import run_job
 from kgqa.language import Parser, default_parser, default_similarity
-from kgqa.lexicon import Lexicon, Rule
+from kgqa.lexicon import Amendment, Lexicon, Rule
 from kgqa.matching import Interpretation, Reading
 from kgqa.mining import MinedPath, Value
 from kgqa.relaxation import RuleLike, Searcher
@@ -41,6 +41,7 @@ def connect(
     timeout: float = 30,
     parser: Parser | None = None,
     cache: bool | FilePath = False,
+    relax: bool = True,
     **options: Any,
 ) -> KnowledgeGraph:
     """Connect to a graph. A file is read at once; a server is first contacted by the first question.
@@ -53,6 +54,7 @@ def connect(
     :param timeout: seconds for one whole question, search or refinement, and for each request of a long job.
     :param parser: a dependency parser in place of the one that ships with kgqa.
     :param cache: a folder in which to keep the graph's profile between runs, or true for the user's cache.
+    :param relax: whether a question with no answer falls back on extracted facts and relaxation rules.
     :param options: ``auth``, ``headers``, ``preset`` and the others of `kgqa.endpoint.open_endpoint`.
 
     >>> with connect(DEMO_FILE) as kg:
@@ -71,7 +73,8 @@ def connect(
             default_similarity(),
             timeout,
             Path(folder).expanduser() if folder else None,
-        )
+        ),
+        relax=relax,
     )
 
 
@@ -87,8 +90,9 @@ def demo(*, lexicon: FilePath | None = None) -> KnowledgeGraph:
 class KnowledgeGraph:
     """A graph that answers questions, from `connect` or `demo`. It is thread-safe and a context manager."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, *, relax: bool = True) -> None:
         self.connection = connection
+        self.relax = relax
         self._searcher = Searcher(connection)
 
     def __repr__(self) -> str:
@@ -105,10 +109,11 @@ class KnowledgeGraph:
         """All that was learned about this graph, with its history."""
         return self.connection.lexicon
 
-    def ask(self, question: str, *, strategy: str = "auto") -> Answer:
+    def ask(self, question: str, *, strategy: str = "auto", relax: bool | None = None) -> Answer:
         """Answer a question. One that the graph cannot answer gives an empty `Answer` that says why.
 
         The strategies ``"node-first"``, ``"relation-first"`` and ``"templates"`` run one method alone.
+        Unless ``relax`` is false, here or in `connect`, extracted facts may supply what the graph lacks.
 
         >>> answer = demo().ask("What is the budget of the film directed by Paul Anderson?")
         >>> answer.labels
@@ -117,7 +122,9 @@ class KnowledgeGraph:
         _check_question(question)
         check_strategy(strategy)
         with time_limit(self.connection.timeout), watch_completeness() as replies:
-            return Answer(self.connection, self._interpret(question, strategy), gaps=replies.reasons)
+            answer = Answer(self.connection, self._interpret(question, strategy), gaps=replies.reasons)
+            may_relax = self.relax if relax is None else relax
+            return self._fall_back(answer, replies.reasons) if may_relax else answer
 
     def ask_many(self, questions: Iterable[str], *, strategy: str = "auto") -> list[Answer]:
         """Ask questions concurrently, and return their answers in order.
@@ -257,6 +264,21 @@ class KnowledgeGraph:
         with time_limit(self.connection.timeout):
             return feedback.refine(self.connection, answer, right, wrong, missing)
 
+    def learn(self, refined: Answer, *, user: str | None = None) -> list[Amendment]:
+        """Keep a correction: amend the lexicon's names, relation phrases and structures, and return how.
+
+        It takes an answer from `refine`, one of an answer's other `readings`, or an answer that was right.
+        Where the lexicon has a quorum, the amendments stay pending until enough users agree.
+
+        >>> kg = demo()
+        >>> answer = kg.ask("Who is the captain of Alien?")
+        >>> _ = kg.learn(kg.refine(answer, missing=["Ridley Scott"]))
+        >>> kg.ask("Who is the captain of Inception?").labels
+        ['Christopher Nolan']
+        """
+        with time_limit(self.connection.timeout):
+            return feedback.learn(self.connection, refined, user)
+
     def learn_relations(
         self,
         phrases: Mapping[str, Iterable[tuple[Value, Value]]],
@@ -303,9 +325,17 @@ class KnowledgeGraph:
             for reading in readings
         ]
 
+    def _fall_back(self, answer: Answer, gaps: Iterable[str]) -> Answer:
+        """The answer, or a better one from extracted facts and relaxation rules."""
+        table = Table(answer.columns, answer.rows, answer.complete)
+        found = self._searcher.fall_back(answer.interpretation, table)
+        if found is None:
+            return answer
+        return Answer(self.connection, found.interpretation, table=found.table, evidence=found.evidence, gaps=gaps)
+
     def _interpret(self, question: str, strategy: str) -> Interpretation:
         """Let every method propose its readings, and rank them together."""
-        extra: list[Reading] = []
+        extra: list[Reading] = feedback.recall(self.connection, question) if strategy == "auto" else []
         return matching.interpret(self.connection, question, strategy=strategy, extra=extra)
 
 

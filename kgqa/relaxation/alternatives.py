@@ -64,10 +64,13 @@ class _Option:
 
 
 class Expander:
-    """Finds the alternatives for the patterns of one search. ``own`` are the user's rules."""
+    """Finds the alternatives for the patterns of one search. ``own`` are rules that are given.
 
-    def __init__(self, rulebook: Rulebook, own: Sequence[Relaxation], *, relax: bool) -> None:
-        self._rulebook, self._relax = rulebook, relax
+    Unless it may ``discover`` more, they are the only ones.
+    """
+
+    def __init__(self, rulebook: Rulebook, own: Sequence[Relaxation], *, relax: bool, discover: bool = True) -> None:
+        self._rulebook, self._relax, self._discover = rulebook, relax, discover
         self._own = [rule for rule in own if len(rule.source) == 1]
         self._overruled = {(rule.source, rule.target) for rule in own}
         self._names: dict[Phrase, list[_Option]] = {}
@@ -112,7 +115,7 @@ class Expander:
         rules = self._rulebook.wording.same_name(relation) if isinstance(relation, Phrase) else []
         if not self._relax or depth >= _LONGEST_SEQUENCE:
             return rules
-        if isinstance(relation, Phrase) or (alone and isinstance(relation, URIRef)):
+        if self._discover and (isinstance(relation, Phrase) or (alone and isinstance(relation, URIRef))):
             found = self._rulebook.rules(relation)
             rules += [
                 rule

@@ -15,6 +15,14 @@ from kgqa.linking import ValueKind, value_kind
 from kgqa.linking.patterns import among, look_up
 from kgqa.sparql import Expression, Filter, Group, Pattern, Slot, Term, Triple, all_of, any_of, call
 
+_DATE_SHAPE = "^[0-9][0-9][0-9][0-9](-[0-9][0-9])*$"
+_SHAPES = {
+    ValueKind.RESOURCE: "^[^a-z0-9$]",
+    ValueKind.NUMBER: "^[$]?[0-9]",
+    ValueKind.DATE: _DATE_SHAPE,
+    ValueKind.YEAR: _DATE_SHAPE,
+}
+
 
 @dataclass(frozen=True)
 class Value:
@@ -76,10 +84,9 @@ class Chain:
         return tuple(dict.fromkeys(slot for slot in slots if isinstance(slot, Variable)))
 
     @property
-    def columns(self) -> tuple[Variable, ...]:
-        """All that `facts` needs."""
-        nodes = (self._variable("fact", index) for index, link in enumerate(self.links) if link.in_text)
-        return (*self.variables, *nodes, *self.counts)
+    def nodes(self) -> tuple[Variable, ...]:
+        """The variables of the extracted facts themselves."""
+        return tuple(self._variable("fact", index) for index, link in enumerate(self.links) if link.in_text)
 
     def where(
         self,
@@ -109,7 +116,7 @@ class Chain:
         for index, (link, slots) in enumerate(zip(self.links, self.slots, strict=True)):
             subject, relation, object_ = (row[slot] if isinstance(slot, Variable) else slot for slot in slots)
             if link.in_text:
-                node, count = row[self._variable("fact", index)], row[self._variable("count", index)]
+                node, count = row[self._variable("fact", index)], row.get(self._variable("count", index), 1)
                 facts.append(Fact(subject, relation, object_, node, int(count)))
             else:
                 facts.append(Fact(subject, relation, object_))
@@ -153,6 +160,12 @@ def text_triples(node: Variable, subject: Slot, phrase: Slot, object_: Slot) -> 
 
 def is_curated(predicate: Variable) -> Filter:
     return Filter(call("!", call("STRSTARTS", call("STR", predicate), Literal(vocabulary.NAMESPACE))))
+
+
+def looks_like(variable: Variable, kind: ValueKind) -> Filter:
+    """Keeps the extracted arguments of one kind. A thing that the graph lacks shows by its capital."""
+    shape = call("REGEX", call("STR", variable), Literal(_SHAPES.get(kind, "^[^0-9]")))
+    return Filter(any_of([call("isIRI", variable), shape]) if kind is ValueKind.RESOURCE else shape)
 
 
 def _reads_as(variable: Variable, choice: Value | Containing) -> Expression:

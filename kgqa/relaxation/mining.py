@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import product
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
+from typing import TypeAlias
 
 from rdflib import RDF, RDFS, Literal, URIRef, Variable
 
 from kgqa.connection import Connection
 from kgqa.linking import ValueKind
-from kgqa.linking.patterns import COUNT, COUNTED, among
+from kgqa.linking.patterns import COUNTED, among, look_up
 from kgqa.relaxation.links import Chain, Link, text_triples
 from kgqa.relaxation.patterns import Pattern, Phrase, Relation
 from kgqa.relaxation.phrases import TextPhrases, content_of
-from kgqa.relaxation.rules import MINED, Relaxation, X, Y, Z, paraphrase
-from kgqa.sparql import Aggregate, Bind, Exists, Filter, Group, Select, Step, Triple, call, is_writable
+from kgqa.relaxation.rules import MINED, Relaxation, X, Y, Z, paraphrase, path_patterns
+from kgqa.sparql import Filter, Group, Path, Select, Step, Term, Triple, call, is_writable
 
-LEAST_WEIGHT = 0.05
+Edges: TypeAlias = dict[Term, list[tuple[URIRef, Term]]]
 
+_LEAST_WEIGHT = 0.05
 _PAIRS = 10_000
-_PAIRS_FOR_PATHS = 200
+_PAIRS_FOR_PATHS = 40
+_MOST_MIDDLES = 200
+_MOST_EDGES = 9_000
 _PATH_ENDS = 2_000
 _LEAST_SUPPORT = 2
 _LEAST_PATH_SUPPORT = 3
@@ -34,7 +38,7 @@ _CONTAINMENT = re.compile(
     r"(is |has )?(located in.*|(part|subclass|subdivision) of|(contained |lies )?(in|within)|broader"
     r"|(in )?(country|state|province|county|region|continent))"
 )
-_FIRST, _SECOND, _NODE = Variable("first"), Variable("second"), Variable("node")
+_OTHER, _NODE = Variable("other"), Variable("node")
 
 
 class Miner:
@@ -59,8 +63,8 @@ class Miner:
         queries = []
         for inverse, in_text in ways:
             start, end = (Y, X) if inverse else (X, Y)
-            other = text_triples(_NODE, start, _FIRST, end) if in_text else (Triple(start, _FIRST, end),)
-            queries.append(Select((_FIRST, COUNTED), (pairs, *other), group_by=(_FIRST,)))
+            other = text_triples(_NODE, start, _OTHER, end) if in_text else (Triple(start, _OTHER, end),)
+            queries.append(Select((_OTHER, COUNTED), (pairs, *other), group_by=(_OTHER,), in_order=True))
         shared: Counter[tuple[Relation, bool]] = Counter()
         for (inverse, _), table in zip(ways, self._endpoint.select_many(queries), strict=True):
             for term, count in table:
@@ -71,7 +75,7 @@ class Miner:
             (support, paraphrase(relation, other, weight, MINED, inverse=inverse))
             for (other, inverse), support in shared.items()
             if support >= _LEAST_SUPPORT and self._size(other)
-            if (weight := round(min(1.0, scale * support / self._size(other)), 3)) >= LEAST_WEIGHT
+            if (weight := round(min(1.0, scale * support / self._size(other)), 3)) >= _LEAST_WEIGHT
         ]
         found.sort(key=lambda entry: (-entry[0] * entry[1].weight, str(entry[1].target)))
         return [rule for _, rule in found[:_MOST_PARAPHRASES]]
@@ -88,8 +92,8 @@ class Miner:
         containers = [RDFS.subClassOf] if is_type else containers[:_MOST_CONTAINERS]
         if not containers or not (is_type or self._leads_to_places(relation)):
             return []
-        where = (self._pairs(relation, _PAIRS_FOR_PATHS), Triple(Y, _FIRST, Z), among(_FIRST, containers))
-        table = self._endpoint.select(Select((_FIRST, COUNTED), where, group_by=(_FIRST,)))
+        where = (self._pairs(relation, _PATH_ENDS), Triple(Y, _OTHER, Z), among(_OTHER, containers))
+        table = self._endpoint.select(Select((_OTHER, COUNTED), where, group_by=(_OTHER,), in_order=True))
         commonest = sorted((-int(count), iri) for iri, count in table if iri)[:_MOST_PATHS]
         return [
             Relaxation(
@@ -109,40 +113,35 @@ class Miner:
         )
 
     def _paths(self, relation: Relation) -> list[Relaxation]:
-        """Two steps that join the relation's pairs. No path fans in to a node, which may be a hub."""
-        pairs = self._pairs(relation, _PAIRS_FOR_PATHS)
-        ways = ((True, True), (True, False), (False, False))
-        queries = []
-        for first, second in ways:
-            steps = (
-                Triple(X, _FIRST, Z) if first else Triple(Z, _FIRST, X),
-                Triple(Z, _SECOND, Y) if second else Triple(Y, _SECOND, Z),
-            )
-            inner = Select((X, Y, _FIRST, _SECOND), (pairs, *steps, Filter(call("isIRI", Z))), distinct=True)
-            queries.append(Select((_FIRST, _SECOND, COUNTED), (inner,), group_by=(_FIRST, _SECOND)))
-        found = sorted(
-            (-int(count), Step(one, first), Step(two, second))
-            for (first, second), table in zip(ways, self._endpoint.select_many(queries), strict=True)
-            for one, two, count in table
-            if int(count) >= _LEAST_PATH_SUPPORT and self._relation(one) and self._relation(two)
-        )
-        return [rule for _, one, two in found[:_MOST_PATHS] for rule in self._weigh_path(relation, one, two)]
+        """Two steps that join the relation's pairs. Only outgoing edges are read: a hub has few of those."""
+        every = self._endpoint.select(self._pairs(relation, _PATH_ENDS)).rows
+        things = [pair for pair in every if all(isinstance(end, URIRef) for end in pair)]
+        pairs = things[:: max(1, len(things) // _PAIRS_FOR_PATHS)][:_PAIRS_FOR_PATHS]
+        if len(pairs) < _LEAST_PATH_SUPPORT:
+            return []
+        edges = self._edges_from(end for pair in pairs for end in pair)
+        middles = dict.fromkeys(node for found in edges.values() for _, node in found if node not in edges)
+        edges |= self._edges_from(islice(middles, _MOST_MIDDLES))
+        support = Counter(path for start, end in pairs for path in set(_paths_between(start, end, edges)))
+        found = sorted((-count, path) for path, count in support.items() if count >= _LEAST_PATH_SUPPORT)
+        return [rule for _, path in found[:_MOST_PATHS] for rule in self._weigh_path(relation, path)]
 
-    def _weigh_path(self, relation: Relation, one: Step, two: Step) -> Iterator[Relaxation]:
-        steps = (one.triple(X, Z), two.triple(Z, Y))
-        ends = Select((X, Y), steps, distinct=True, limit=_PATH_ENDS)
-        counted = Bind(Aggregate("COUNT"), COUNT)
-        stated = Filter(Exists(self._where(relation)))
-        every, shared = self._endpoint.select_many(
-            [Select((counted,), (ends,)), Select((counted,), (ends, stated))]
-        )
-        weight = int(shared.rows[0][0]) / max(1, int(every.rows[0][0]))
-        if weight >= _LEAST_PATH_WEIGHT:
-            target = tuple(
-                Pattern(start, step.predicate, end) if step.forward else Pattern(end, step.predicate, start)
-                for start, step, end in ((X, one, Z), (Z, two, Y))
-            )
-            yield Relaxation((Pattern(X, relation, Y),), target, round(weight, 3), MINED)
+    def _edges_from(self, nodes: Iterable[Term]) -> Edges:
+        starts = sorted(set(nodes))
+        edges: Edges = defaultdict(list)
+        where = look_up(self._endpoint, X, starts, Triple(X, _OTHER, Y), Filter(call("isIRI", Y)))
+        for node, predicate, other in self._endpoint.select(Select((X, _OTHER, Y), where, limit=_MOST_EDGES)):
+            if self._relation(predicate):
+                edges[node].append((predicate, other))
+        return edges
+
+    def _weigh_path(self, relation: Relation, path: Path) -> Iterator[Relaxation]:
+        ends = Select((X, Y), (path[0].triple(X, Z), path[1].triple(Z, Y)), distinct=True, limit=_PATH_ENDS)
+        stated = Select((X, Y), (ends, *self._where(relation)), distinct=True)
+        tables = self._endpoint.select_many(Select((COUNTED,), (inner,), in_order=True) for inner in (ends, stated))
+        every, shared = (sum(int(count or 0) for (count,) in table) for table in tables)
+        if every and shared / every >= _LEAST_PATH_WEIGHT:
+            yield Relaxation((Pattern(X, relation, Y),), path_patterns(path, X, Y), round(shared / every, 3), MINED)
 
     def _pairs(self, relation: Relation, limit: int) -> Select:
         return Select((X, Y), self._where(relation), distinct=True, limit=limit)
@@ -165,3 +164,12 @@ class Miner:
         if isinstance(relation, Phrase):
             return self._phrases.facts(relation)
         return self._profile.predicate(relation).count
+
+
+def _paths_between(start: Term, end: Term, edges: Edges) -> Iterator[Path]:
+    for first, middle in edges.get(start, ()):
+        yield from ((Step(first), Step(second)) for second, node in edges.get(middle, ()) if node == end)
+        yield from ((Step(first), Step(second, False)) for second, node in edges.get(end, ()) if node == middle)
+    for second, middle in edges.get(end, ()):
+        found = edges.get(middle, ())
+        yield from ((Step(first, False), Step(second, False)) for first, node in found if node == start)

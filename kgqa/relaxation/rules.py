@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import TypeAlias
 
 from rdflib import URIRef, Variable
@@ -24,6 +24,7 @@ from kgqa.relaxation.patterns import (
     variables_of,
     write_patterns,
 )
+from kgqa.sparql import Path
 
 RuleLike: TypeAlias = Rule | str | tuple[str, str] | tuple[str, str, float]
 
@@ -69,6 +70,14 @@ def paraphrase(
 ) -> Relaxation:
     replacement = Pattern(Y, target, X) if inverse else Pattern(X, target, Y)
     return Relaxation((Pattern(X, source, Y),), (replacement,), weight, origin)
+
+
+def path_patterns(path: Path, start: Variable, end: Variable) -> Patterns:
+    nodes = (start, *(Variable(f"z{number or ''}") for number in range(len(path) - 1)), end)
+    return tuple(
+        Pattern(near, step.predicate, far) if step.forward else Pattern(far, step.predicate, near)
+        for step, (near, far) in zip(path, pairwise(nodes), strict=True)
+    )
 
 
 def substitute(patterns: Patterns, bindings: Mapping[Variable, Token]) -> Patterns:

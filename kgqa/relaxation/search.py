@@ -17,6 +17,8 @@ from kgqa.lexicon import Rule
 from kgqa.matching import Interpretation, Reading
 from kgqa.relaxation.alternatives import Expander
 from kgqa.relaxation.evidence import Evidence, gather_evidence
+from kgqa.relaxation.fallback import TRUST_IN_TEXT, Rescue, doubt_reading, is_closed_world, relax_reading
+from kgqa.relaxation.questions import answer_from_text
 from kgqa.relaxation.links import Chain
 from kgqa.relaxation.patterns import (
     Pattern,
@@ -37,7 +39,7 @@ from kgqa.sparql import Select, is_writable
 
 MAX_K = 100_000
 
-_TRUST_IN_TEXT = 0.9
+_SURE = 0.5
 _PHRASES_MINED_AHEAD = 200
 
 
@@ -103,6 +105,22 @@ class Searcher:
             kept = [conditions[pattern] for pattern in patterns if pattern not in replaced]
             top.run([joint, *kept], Derivation(rule.weight * gone, rules=(rule,)))
         return self._ranking(text, columns, top, list(conditions.values()))
+
+    def fall_back(self, interpretation: Interpretation, table: Table) -> Rescue | None:
+        """What text and rules add to a question's best reading, whose rows are ``table``.
+
+        On a graph with no extracted facts it costs at most one request, whose reply is cached.
+        """
+        reading = next(iter(interpretation.readings), None)
+        if reading is not None and is_closed_world(reading.query):
+            return doubt_reading(self.rulebook, reading, table)
+        if reading is not None and table.rows and reading.confidence >= _SURE:
+            return None
+        rulebook = self.rulebook
+        found = relax_reading(rulebook, reading) if reading is not None and not table.rows else None
+        if found is None or found.reading.confidence < _SURE:
+            return answer_from_text(rulebook, interpretation.question) or found
+        return found
 
     def mine(self, relations: Iterable[str] | None = None, *, label: str | None = None) -> list[Rule]:
         """Mine the rules for these IRIs or phrases: by default, for all predicates and the commonest phrases."""
@@ -170,7 +188,7 @@ def _trust(derivation: Derivation) -> float:
         match.alternative.weight for match in derivation.matches
     ]
     in_text = sum(fact.node is not None for match in derivation.matches for fact in match.facts)
-    return prod(weights) * _TRUST_IN_TEXT**in_text
+    return prod(weights) * TRUST_IN_TEXT**in_text
 
 
 def _joint_rewritings(

@@ -117,7 +117,7 @@ def fetch(
     chain = merged(group)
     narrowed = {variable: terms for variable, terms in bound.items() if all(map(_can_send, terms))}
     order = tuple(Order(count, descending=True) for count in chain.counts[:1])
-    columns = chain.columns or (_TOTAL,)
+    columns = (*chain.variables, *chain.nodes, *chain.counts) or (_TOTAL,)
     query = Select(columns, chain.where(endpoint, narrowed), distinct=True, order_by=order, limit=limit)
     table = endpoint.select_all(query, max_rows=limit)
     heaviest = {term: alternative for alternative in reversed(group) for term in _relations(alternative)}

@@ -13,7 +13,7 @@ from kgqa.language.function_words import NEGATIONS, PREPOSITIONS
 from kgqa.linking.fit import content_words, word_fit
 from kgqa.relaxation.patterns import Pattern, Phrase, Relation
 from kgqa.relaxation.phrases import TextPhrases, content_of
-from kgqa.relaxation.rules import SAME_NAME, WORDING, Relaxation, X, Y, Z, paraphrase
+from kgqa.relaxation.rules import SAME_NAME, WORDING, Relaxation, X, Y, paraphrase, path_patterns
 from kgqa.sparql import is_writable
 
 _BEST = 0.9  # Even the same words weigh less than the pattern as written.
@@ -22,8 +22,11 @@ _LEAST_FIT = 0.4
 _RIVAL = 0.8  # of the best predicate's fit
 _MOST_PREDICATES = 4
 _MOST_PHRASES = 8
+_SAID_OF_A_PART = 0.72
 _OTHER_WAY_ROUND = 0.3
-_PLACE_PREPOSITIONS = frozenset({"in", "at", "on"})
+PLACE_PREPOSITIONS = frozenset({"in", "at", "on"})
+# Verbs that take the work as their subject, and with a preposition the performer: "X stars Y", "Y stars in X".
+_PERFORMING = frozenset({"star", "co-star", "feature", "act", "appear", "play", "perform"})
 _TYPE_PHRASES = frozenset(map(phrase_key, (IS_A, "type", "instance of")))
 
 
@@ -51,7 +54,7 @@ class Wording:
             yield from self._learned(relation)
         for other, likeness in alike:
             forward, backward = (weights.get((Pattern(a, other, b),), 0.0) for a, b in ((X, Y), (Y, X)))
-            inverse = backward > forward if forward or backward else self.are_inverse(relation, other)
+            inverse = backward > forward if forward or backward else self._are_inverse(relation, other)
             yield paraphrase(relation, other, round(_BEST * likeness, 3), WORDING, inverse=inverse)
             if not (forward or backward) and likeness < 1:
                 weight = round(_BEST * likeness * _OTHER_WAY_ROUND, 3)
@@ -71,9 +74,19 @@ class Wording:
         ]
         return sorted(found, key=lambda entry: -entry[1])[:_MOST_PHRASES]
 
-    def are_inverse(self, one: Relation, other: Relation) -> bool:
+    def names_another(self, phrase: Phrase, predicate: URIRef) -> bool:
+        """Whether a phrase is worded like some other predicate, and less like this one."""
+
+        def likeness(iri: URIRef) -> float:
+            return max((_likeness(phrase.text, name) for name in self._names(iri)), default=0.0)
+
+        rivals = self._connection.vocabulary.predicates_for(phrase.text)[:_MOST_PREDICATES]
+        least = max(_LEAST_LIKENESS, likeness(predicate) / _RIVAL)
+        return any(likeness(iri) > least for iri, _ in rivals)
+
+    def _are_inverse(self, one: Relation, other: Relation) -> bool:
         first, second = (next(iter(self._names(relation)), "") for relation in (one, other))
-        return _subject_acts(first) != _subject_acts(second)
+        return subject_acts(first) != subject_acts(second)
 
     def _predicates_like(self, phrase: Phrase) -> list[tuple[Relation, float]]:
         if NEGATIONS.intersection(phrase.text.lower().split()):
@@ -88,19 +101,12 @@ class Wording:
         ]
 
     def _learned(self, phrase: Phrase) -> Iterator[Relaxation]:
-        """The lexicon's relation phrases of one or two steps."""
+        """The lexicon's relation phrases."""
         relations = self._connection.lexicon.snapshot().relations
         for entry in relations.get(relation_phrase(phrase.text.split()), ()):
-            nodes = (X, Y) if len(entry.path) == 1 else (X, Z, Y)
-            if entry.weight > 0 and len(entry.path) <= 2:
+            if entry.weight > 0:
                 # A learned path leads to what the phrase names, which for "author of" is the subject.
-                nodes = nodes[::-1] if _subject_acts(phrase.text) else nodes
-                target = tuple(
-                    Pattern(start, step.predicate, end)
-                    if step.forward
-                    else Pattern(end, step.predicate, start)
-                    for step, start, end in zip(entry.path, nodes, nodes[1:], strict=False)
-                )
+                target = path_patterns(entry.path, *((Y, X) if subject_acts(phrase.text) else (X, Y)))
                 yield Relaxation((Pattern(X, phrase, Y),), target, _BEST * entry.weight, WORDING)
 
     def _names(self, relation: Relation) -> tuple[str, ...]:
@@ -108,7 +114,7 @@ class Wording:
 
 
 def _likeness(phrase: str, name: str) -> float:
-    """How surely a phrase says what a name says. It must add nothing: "story written by" is not "written by".
+    """How surely a phrase says what a name says. A noun before it, as in "story written by", counts against it.
 
     >>> _likeness("founded by", "founder") > 0.8 > _likeness("founded by", "owner")
     True
@@ -117,14 +123,16 @@ def _likeness(phrase: str, name: str) -> float:
     if not (words and name_words) or NEGATIONS.intersection(name.lower().split()):
         return 0.0
     fits = [[word_fit(word.removeprefix("co-"), other) for other in name_words] for word in words]
+    if len(words) == 2 and max(fits[0]) < _LEAST_LIKENESS and "NOUN" in parts_of_speech(words[0]):
+        return _SAID_OF_A_PART * _likeness(phrase.partition(" ")[2], name)
     covered = sum(map(max, zip(*fits, strict=True))) / len(name_words)
     return min(map(max, fits)) * (0.7 + 0.3 * covered) * (1.0 if _ends_agree(phrase, name) else 0.5)
 
 
 def _ends_agree(phrase: str, name: str) -> bool:
     """Whether the prepositions allow the same arguments: "written in" leads to no writer."""
-    ours, theirs = _preposition(phrase), _preposition(name)
-    if ours == theirs or {ours, theirs} <= {"", "by", "of"} or {ours, theirs} <= _PLACE_PREPOSITIONS:
+    ours, theirs = preposition_of(phrase), preposition_of(name)
+    if ours == theirs or {ours, theirs} <= {"", "by", "of"} or {ours, theirs} <= PLACE_PREPOSITIONS:
         return True
     if ours and theirs:
         return False
@@ -135,15 +143,15 @@ def _ends_agree(phrase: str, name: str) -> bool:
     return True
 
 
-def _preposition(phrase: str) -> str:
+def preposition_of(phrase: str) -> str:
     last = phrase.lower().split()[-1]
     return last if last in PREPOSITIONS else ""
 
 
-def _subject_acts(phrase: str) -> bool:
+def subject_acts(phrase: str) -> bool:
     """Whether the subject plays the part that the words name.
 
-    >>> [_subject_acts(phrase) for phrase in ("wrote", "author of", "written by", "author", "born in")]
+    >>> [subject_acts(phrase) for phrase in ("wrote", "author of", "written by", "author", "born in")]
     [True, True, False, False, False]
     """
     words = relation_phrase(phrase.split()).split() or [""]
@@ -151,7 +159,3 @@ def _subject_acts(phrase: str) -> bool:
         return words[-1] == "of" or (words[-1] != "by" and lemma(words[0]) in _PERFORMING)
     is_inflected_verb = "VERB" in parts_of_speech(words[0]) and lemma(words[0]) != words[0]
     return len(words) == 1 and is_inflected_verb and lemma(words[0]) not in _PERFORMING
-
-
-# Verbs that take the work as their subject, and with a preposition the performer: "X stars Y", "Y stars in X".
-_PERFORMING = frozenset({"star", "co-star", "feature", "act", "appear", "play", "perform"})
