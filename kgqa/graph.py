@@ -13,9 +13,11 @@ import platformdirs
 from kgqa import feedback, matching, mining, retrieval
 from kgqa.answer import Answer
 from kgqa.connection import Connection
-from kgqa.endpoint import EndpointTimeout, Source, open_endpoint, time_limit, watch_completeness
+from kgqa.endpoint import EndpointTimeout, Source, Table, open_endpoint, time_limit, watch_completeness
 from kgqa.errors import InputError
+from kgqa.examples import Examples
 from kgqa.extraction import Documents, Extraction, extract
+from kgqa.feedback import Training
 from kgqa.files import FilePath
 from kgqa.jobs import run_job
 from kgqa.language import Parser, default_parser, default_similarity
@@ -278,6 +280,30 @@ class KnowledgeGraph:
         """
         with time_limit(self.connection.timeout):
             return feedback.learn(self.connection, refined, user)
+
+    def train(
+        self,
+        examples: Examples,
+        *,
+        user: str | None = None,
+        executor: Executor | None = None,
+        checkpoint: FilePath | None = None,
+        progress: bool = True,
+    ) -> Training:
+        """Learn this graph's phrases, structures and ranking from questions with their answers or SPARQL.
+
+        ``examples`` are pairs, or a file of JSON Lines, QALD JSON or CSV. The work shares this connection, so
+        an ``executor`` must use threads. With a ``checkpoint`` file an interrupted run resumes.
+
+        >>> kg = demo()
+        >>> kg.train([("Who is the captain of Alien?", ["Ridley Scott"])]).solved
+        1
+        >>> kg.ask("Who is the captain of Inception?").labels
+        ['Christopher Nolan']
+        """
+        return feedback.train(
+            self.connection, examples, user=user, executor=executor, checkpoint=checkpoint, progress=progress
+        )
 
     def learn_relations(
         self,

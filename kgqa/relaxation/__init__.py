@@ -2,6 +2,6 @@
 
 from kgqa.relaxation.evidence import Evidence, Sentence, Support
 from kgqa.relaxation.rules import RuleLike, read_rules, write_rule
-from kgqa.relaxation.search import Ranking, Searcher
+from kgqa.relaxation.search import Outcome, Searcher
 
-__all__ = ["Evidence", "Ranking", "RuleLike", "Searcher", "Sentence", "Support", "read_rules", "write_rule"]
+__all__ = ["Evidence", "Outcome", "RuleLike", "Searcher", "Sentence", "Support", "read_rules", "write_rule"]

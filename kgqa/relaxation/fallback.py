@@ -50,11 +50,11 @@ _MATCHES_EXPLAINED = 500
 
 @dataclass(frozen=True)
 class Rescue:
-    """A reading that takes the place of one without an answer. Without a ``table``, the rows stay."""
+    """A reading that takes the place of one without an answer."""
 
     reading: Reading
-    table: Table | None = None
-    evidence: tuple[Evidence, ...] = ()
+    table: Table
+    evidence: tuple[Evidence, ...]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def relax_reading(rulebook: Rulebook, reading: Reading) -> Rescue | None:
     return None
 
 
-def doubt_reading(rulebook: Rulebook, reading: Reading, table: Table) -> Rescue | None:
+def doubt_reading(rulebook: Rulebook, reading: Reading, table: Table) -> Reading | None:
     """A "no", a count or a negation stays as the graph has it, with a warning if the text disagrees."""
     query, endpoint = reading.query, rulebook.connection.endpoint
     relaxed, branches = _relaxed(rulebook, query, loosely=False)
@@ -86,7 +86,7 @@ def doubt_reading(rulebook: Rulebook, reading: Reading, table: Table) -> Rescue 
     if set(rows) == set(table.rows):
         return None
     note = "This answer is the graph's alone. With the extracted facts and the rules it would be different."
-    return Rescue(replace(reading, confidence=min(reading.confidence, UNSURE), notes=(*reading.notes, note)))
+    return replace(reading, confidence=min(reading.confidence, UNSURE), notes=(*reading.notes, note))
 
 
 def is_closed_world(query: Query) -> bool:

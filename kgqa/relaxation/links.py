@@ -12,7 +12,7 @@ from rdflib import Literal, URIRef, Variable
 from kgqa.endpoint import Endpoint
 from kgqa.extraction import vocabulary
 from kgqa.linking import ValueKind, value_kind
-from kgqa.linking.patterns import among, look_up
+from kgqa.linking.patterns import among
 from kgqa.sparql import Expression, Filter, Group, Pattern, Slot, Term, Triple, all_of, any_of, call
 
 _DATE_SHAPE = "^[0-9][0-9][0-9][0-9](-[0-9][0-9])*$"
@@ -107,9 +107,8 @@ class Chain:
         # The store is to start from the entities, not from a relation, which has many more facts.
         relations = [relation for _, relation, _ in self.slots]
         start, *others = sorted(lists, key=lambda name: (name in relations, len(lists[name])))
-        return look_up(
-            endpoint, start, lists[start], *patterns, *(among(name, lists[name]) for name in others)
-        )
+        patterns += [among(name, lists[name]) for name in others]
+        return endpoint.dialect.look_up(start, lists[start], tuple(patterns))
 
     def facts(self, row: Mapping[Variable, Term]) -> tuple[Fact, ...]:
         facts = []

@@ -49,7 +49,7 @@ class Miner:
         self._phrases = phrases
 
     def rules(self, relation: Relation) -> list[Relaxation]:
-        if isinstance(relation, Phrase) and not self._phrases.forms(relation):
+        if isinstance(relation, Phrase) and self._phrases.facts(relation) < _LEAST_SUPPORT:
             return []
         rules = self._paraphrases(relation)
         if isinstance(relation, Phrase) or self._profile.predicate(relation).kind is ValueKind.RESOURCE:
@@ -70,12 +70,13 @@ class Miner:
             for term, count in table:
                 if (other_relation := self._relation(term)) and (inverse or other_relation != relation):
                     shared[other_relation, inverse] += int(count)
+        # A relation that a sample met at all was lucky to be met, so its first pair stands for itself alone.
         scale = max(1.0, self._size(relation) / _PAIRS)
         found = [
             (support, paraphrase(relation, other, weight, MINED, inverse=inverse))
             for (other, inverse), support in shared.items()
             if support >= _LEAST_SUPPORT and self._size(other)
-            if (weight := round(min(1.0, scale * support / self._size(other)), 3)) >= _LEAST_WEIGHT
+            if (weight := round(min(1.0, (1 + scale * (support - 1)) / self._size(other)), 3)) >= _LEAST_WEIGHT
         ]
         found.sort(key=lambda entry: (-entry[0] * entry[1].weight, str(entry[1].target)))
         return [rule for _, rule in found[:_MOST_PARAPHRASES]]

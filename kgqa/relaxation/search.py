@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 from math import prod
 
 from rdflib import URIRef, Variable
 
 from kgqa.connection import Connection
 from kgqa.endpoint import Table
-from kgqa.errors import InputError
+from kgqa.errors import EndpointError, InputError
 from kgqa.jobs import run_job
 from kgqa.lexicon import Rule
 from kgqa.matching import Interpretation, Reading
 from kgqa.relaxation.alternatives import Expander
 from kgqa.relaxation.evidence import Evidence, gather_evidence
-from kgqa.relaxation.fallback import TRUST_IN_TEXT, Rescue, doubt_reading, is_closed_world, relax_reading
+from kgqa.relaxation.fallback import TRUST_IN_TEXT, doubt_reading, is_closed_world, relax_reading
 from kgqa.relaxation.questions import answer_from_text
 from kgqa.relaxation.links import Chain
 from kgqa.relaxation.patterns import (
@@ -44,14 +45,14 @@ _PHRASES_MINED_AHEAD = 200
 
 
 @dataclass(frozen=True)
-class Ranking:
-    """Rows, best first, each with a score and evidence. ``rows_read`` is how many matches it took."""
+class Outcome:
+    """Rows with their evidence. Those of a search have ``scores``, and took ``rows_read`` matches to find."""
 
     interpretation: Interpretation
     table: Table
-    scores: list[float]
-    evidence: list[Evidence]
-    rows_read: int
+    evidence: Sequence[Evidence] = ()
+    scores: Sequence[float] = ()
+    rows_read: int = 0
 
 
 class Searcher:
@@ -79,7 +80,7 @@ class Searcher:
         k: int | None = 10,
         relax: bool = True,
         rules: Iterable[RuleLike] = (),
-    ) -> Ranking:
+    ) -> Outcome:
         """The ``k`` best rows. With ``k=None`` every relaxation is read to its end."""
         patterns = parse_patterns(text)
         check_joined(patterns)
@@ -106,21 +107,26 @@ class Searcher:
             top.run([joint, *kept], Derivation(rule.weight * gone, rules=(rule,)))
         return self._ranking(text, columns, top, list(conditions.values()))
 
-    def fall_back(self, interpretation: Interpretation, table: Table) -> Rescue | None:
-        """What text and rules add to a question's best reading, whose rows are ``table``.
+    def fall_back(self, interpretation: Interpretation, table: Table) -> Outcome | None:
+        """What text and rules make of a question whose best reading gave ``table``; `None` if nothing.
 
         On a graph with no extracted facts it costs at most one request, whose reply is cached.
         """
         reading = next(iter(interpretation.readings), None)
-        if reading is not None and is_closed_world(reading.query):
-            return doubt_reading(self.rulebook, reading, table)
-        if reading is not None and table.rows and reading.confidence >= _SURE:
-            return None
-        rulebook = self.rulebook
-        found = relax_reading(rulebook, reading) if reading is not None and not table.rows else None
-        if found is None or found.reading.confidence < _SURE:
-            return answer_from_text(rulebook, interpretation.question) or found
-        return found
+        # Rows in hand are not lost to a second opinion that fails.
+        with suppress(EndpointError) if table.rows else nullcontext():
+            if reading is not None and is_closed_world(reading.query):
+                doubted = doubt_reading(self.rulebook, reading, table)
+                readings = (doubted, *interpretation.readings[1:]) if doubted else ()
+                return Outcome(replace(interpretation, readings=readings), table) if doubted else None
+            if reading is None or not table.rows or reading.confidence < _SURE:
+                found = relax_reading(self.rulebook, reading) if reading and not table.rows else None
+                if found is None or found.reading.confidence < _SURE:
+                    found = answer_from_text(self.rulebook, interpretation.question) or found
+                if found is not None:
+                    readings = (found.reading, *interpretation.readings)
+                    return Outcome(Interpretation(interpretation.question, readings), found.table, found.evidence)
+        return None
 
     def mine(self, relations: Iterable[str] | None = None, *, label: str | None = None) -> list[Rule]:
         """Mine the rules for these IRIs or phrases: by default, for all predicates and the commonest phrases."""
@@ -140,7 +146,7 @@ class Searcher:
 
     def _ranking(
         self, text: str, columns: Sequence[Variable], top: TopK, conditions: Sequence[Condition]
-    ) -> Ranking:
+    ) -> Outcome:
         ranked = top.ranked()
         derivations = [derivation for _, derivation in ranked]
         if ranked:
@@ -158,11 +164,11 @@ class Searcher:
             )
             for each in derivations
         ]
-        return Ranking(
+        return Outcome(
             interpretation,
             Table(tuple(map(str, columns)), [row for row, _ in ranked]),
-            [derivation.score for derivation in derivations],
             gather_evidence(self.connection, grounds),
+            [derivation.score for derivation in derivations],
             top.rows_read,
         )
 
