@@ -37,6 +37,7 @@ class Endpoint(ABC):
         self._cache: TTLCache[str, tuple[Table, int]] = TTLCache(
             _CACHE_BYTES, _CACHE_SECONDS, getsizeof=lambda entry: entry[1]
         )
+        self._under_way: dict[str, threading.Event] = {}
         self._cache_lock = threading.Lock()
 
     @property
@@ -108,17 +109,31 @@ class Endpoint(ABC):
         return time_limit(self._timeout if remaining_time() is None else None)
 
     def _cached(self, key: str, fetch: Callable[[], Table]) -> Table:
+        """Threads that want the same reply wait for the first of them, and try for themselves if it fails."""
+        ours = threading.Event()
         with self._cache_lock:
             entry = self._cache.get(key)
-        if entry is None:
-            table = fetch()
-            texts = sum(len(term) for row in table.rows for term in row if term is not None)
-            size = 500 + len(key) + texts + _BYTES_PER_TERM * len(table) * len(table.columns)
-            entry = table, size
-            if table.complete and size < _CACHE_BYTES / 4:
-                with self._cache_lock:
-                    self._cache[key] = entry
-        return replace(entry[0], rows=list(entry[0].rows))  # The caller may sort its list.
+            fetching = ours if entry else self._under_way.setdefault(key, ours)
+        if fetching is not ours:
+            fetching.wait(remaining_time())
+            with self._cache_lock:
+                entry = self._cache.get(key)
+        try:
+            table = entry[0] if entry else self._remember(key, fetch())
+        finally:
+            with self._cache_lock:
+                if self._under_way.get(key) is ours:
+                    del self._under_way[key]
+            ours.set()
+        return Table(table.columns, list(table.rows), table.complete)  # The caller may sort its list.
+
+    def _remember(self, key: str, table: Table) -> Table:
+        texts = sum(len(term) for row in table.rows for term in row if term is not None)
+        size = 500 + len(key) + texts + _BYTES_PER_TERM * len(table) * len(table.columns)
+        if table.complete and size < _CACHE_BYTES / 4:
+            with self._cache_lock:
+                self._cache[key] = table, size
+        return table
 
     def __enter__(self: Self) -> Self:
         return self

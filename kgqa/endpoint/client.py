@@ -50,7 +50,7 @@ class Client:
             retry=retry_if_exception_type(EndpointUnavailable),
             wait=_pause,
             stop=partial(_should_give_up, is_patient=self._has_answered and not is_ping),
-            before_sleep=_log_retry,
+            before_sleep=self._before_retry,
             reraise=True,
         )
         return retrying(self._attempt, text, dialect, is_ping)
@@ -64,6 +64,10 @@ class Client:
             raise self._failure(reply, dialect)
         self._has_answered = True
         return Result(table, reply)
+
+    def _before_retry(self, state: RetryCallState) -> None:
+        self.transport.note_fault()
+        logger.info("Retrying in %.2f s. %s", state.upcoming_sleep, _error_of(state))
 
     def _failure(self, reply: Reply, dialect: Dialect) -> EndpointError:
         url, status = self.transport.access.url, reply.status
@@ -114,10 +118,6 @@ def _error_of(state: RetryCallState) -> EndpointUnavailable:
 
 def _pause(state: RetryCallState) -> float:
     return _error_of(state).retry_after + _backoff(state)
-
-
-def _log_retry(state: RetryCallState) -> None:
-    logger.info("Retrying in %.2f s. %s", state.upcoming_sleep, _error_of(state))
 
 
 def _retry_after(reply: Reply) -> float:

@@ -31,6 +31,7 @@ _FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 _MAX_REDIRECTS = 5
 _CONNECT_SECONDS = 5.0
 _MAX_COPIES = 4
+_FLAKY_SECONDS = 60
 _PING_CONNECTIONS = 2
 
 
@@ -48,6 +49,7 @@ class HttpTransport:
         self._max_reply_bytes = max_reply_bytes
         self._url = access.url
         self._method = "POST"
+        self._flaky_until = 0.0
         self._lock = threading.Lock()
         self._own_headers = access.all_headers()
         self._auth = access.authenticator()
@@ -67,24 +69,37 @@ class HttpTransport:
         limits = self._ping_limits if is_ping else self.limits
         if seconds <= 0 or not limits.acquire(seconds):
             raise self._no_turn()
-        patience = min(max(seconds / 10, 0.25), 2.0) if self._allows_hedging else seconds
+        patience = self._patience(seconds)
         copies = dict([self._start(form, deadline, limits)])
         try:
             while (left := deadline - time.monotonic()) > 0:
                 for finished in wait(copies, min(left, patience), FIRST_COMPLETED).done:
                     if len(copies) == 1 or finished.exception() is None:
+                        if finished is not next(iter(copies)):  # A copy has overtaken the first.
+                            self.note_fault()
                         return finished.result()
                     del copies[finished]
                 if patience < left and len(copies) < _MAX_COPIES and limits.acquire(0):
                     copies.update([self._start(form, deadline, limits)])
-                    patience *= 2
+                    patience = max(patience, min(2 * patience, seconds / 3))
             raise EndpointTimeout(f"{self.access.url} did not answer within the time limit.")
         finally:
             for line in copies.values():
                 line.cut()
 
+    def note_fault(self) -> None:
+        self._flaky_until = time.monotonic() + _FLAKY_SECONDS
+
     def close(self) -> None:
         self._adapter.close()
+
+    def _patience(self, seconds: float) -> float:
+        """Copies of a query that is merely slow burden the store, so only a flaky line gets them early."""
+        if not self._allows_hedging:
+            return seconds
+        if time.monotonic() < self._flaky_until:
+            return min(max(seconds / 10, 0.25), 1.0)
+        return seconds / 3
 
     def _no_turn(self) -> EndpointTimeout:
         if self.limits.paused_for > 1:

@@ -47,6 +47,7 @@ QUERIES = [
     "SELECT DISTINCT * { ?a :r* ?b }",
     "ASK { :e1 :p ?b . ?b :q :e2 }",
     "ASK { :e1 :p :e2 }",
+    "SELECT ?a (COUNT(DISTINCT ?c) AS ?k) { ?a :p ?b OPTIONAL { ?b :q ?c } } GROUP BY ?a",
 ]
 QUERIES = [parse("PREFIX : <http://a.test/> " + text) for text in QUERIES]
 SAME_AS = "<http://www.w3.org/2002/07/owl#sameAs>"

@@ -62,7 +62,8 @@ class Federation(Endpoint):
         return sum(member.request_count for member in self.members)
 
     def select(self, query: Select) -> Table:
-        return self._cached(render(query), lambda: self._evaluate(query))
+        with self._limited():
+            return self._cached(render(query), lambda: self._evaluate(query))
 
     def ask(self, query: Ask) -> bool:
         anything = Bind(Literal(1), Variable("kgqa_match"))

@@ -41,7 +41,7 @@ from kgqa.sparql import (
 _ROW = "kgqa left row"
 _START, _END, _ANY = Variable("start"), Variable("end"), Variable("any")
 _IGNORE_REPEATS = ("MIN", "MAX", "SAMPLE")
-_BRANCHES_AT_ONCE = 4
+_BRANCHES_AT_ONCE = 8
 
 
 class Evaluator:

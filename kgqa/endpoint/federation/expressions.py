@@ -5,6 +5,7 @@ An empty Oxigraph gets the solutions as VALUES, so every operator means what the
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -63,8 +64,13 @@ def ordered(order: tuple[Order, ...], solutions: list[Solution]) -> list[Solutio
 
 def aggregated(query: Select, solutions: list[Solution]) -> list[Solution]:
     """The groups of a query, in its order, with its columns."""
-    # Oxigraph respells numbers, so the keys are taken from a solution of the group.
     computed = tuple(column for column in query.columns if isinstance(column, Bind))
+    match computed, query:
+        case (Bind(Aggregate("COUNT", Variable() as counted, True), total),), Select(
+            group_by=(_, *_), having=(), order_by=()
+        ):
+            return _distinct_counts(tuple(map(str, query.group_by)), str(counted), str(total), solutions)
+    # Oxigraph respells numbers, so the keys are taken from a solution of the group.
     grouping = Select(
         (Bind(Aggregate("MIN", _ROW), _FIRST), *computed),
         (),
@@ -79,6 +85,20 @@ def aggregated(query: Select, solutions: list[Solution]) -> list[Solution]:
         pairs = zip(computed, results, strict=True)
         groups.append(keys | {str(column.variable): value for column, value in pairs if value is not None})
     return groups
+
+
+def _distinct_counts(
+    keys: tuple[str, ...], counted: str, total: str, solutions: list[Solution]
+) -> list[Solution]:
+    """The commonest aggregate by far. Writing its solutions out for Oxigraph would be slow."""
+    groups = defaultdict(set)
+    for each in solutions:
+        groups[tuple(map(each.get, keys))].add(each.get(counted))
+    return [
+        {name: term for name, term in zip(keys, key, strict=True) if term is not None}
+        | {total: make_literal(str(len(terms - {None})), None, _INTEGER)}
+        for key, terms in groups.items()
+    ]
 
 
 def _run(query: Select, solutions: list[Solution]) -> list[tuple[Any, ...]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rdflib import BNode, Literal, Variable
@@ -15,7 +16,8 @@ from kgqa.endpoint.federation.member import Member, gather
 from kgqa.endpoint.federation.planning import Fetch, Names, anchors, names, scope
 from kgqa.endpoint.federation.relations import Need, always_bound, interleave, join, unique
 from kgqa.endpoint.federation.sources import Solution, Sources
-from kgqa.sparql import Bind, Filter, Group, Select, Triple, call, is_writable, variables_in
+from kgqa.endpoint.table import Table
+from kgqa.sparql import Bind, Filter, Group, Select, Triple, call, is_writable, substitute, variables_in
 
 _BATCH = 400
 _BATCHES_AT_ONCE = 4
@@ -52,10 +54,10 @@ def fetch(stage: Fetch, solutions: list[Solution], need: Need, sources: Sources)
 
     found: list[Solution] = []
     keys = [None] if key is None else terms[key]
-    for start in range(0, len(keys), _BATCH * _BATCHES_AT_ONCE):
-        found += _ask_members(
-            stage.members, query, key, keys[start : start + _BATCH * _BATCHES_AT_ONCE], sources
-        )
+    wave = _BATCH * _BATCHES_AT_ONCE if limit is None else min(2 * limit + 10, _BATCH * _BATCHES_AT_ONCE)
+    while keys:
+        found += _ask_members(stage.members, query, key, keys[:wave], sources)
+        keys, wave = keys[wave:], min(8 * wave, _BATCH * _BATCHES_AT_ONCE)
         found = unique(found, columns) if need.distinct or has_repeats else found
         if limit is not None and len(found) >= limit:
             break
@@ -87,19 +89,27 @@ def _ask_members(
 ) -> list[Solution]:
     def ask(member: Member) -> list[Solution]:
         local = sources.localise(query, member)
+        select = partial(_select_anonymously, member)
         if key is None:
-            return sources.solutions(member.select(local), member)
+            return sources.solutions(select(local), member)
         variable, dialect = Variable(key), member.store.dialect
         terms = [alias for term in keys for alias in sources.aliases(term, member) if is_writable(alias)]
         batches = [
             replace(local, where=dialect.look_up(variable, terms[start : start + _BATCH], local.where))
             for start in range(0, len(terms), _BATCH)
         ]
-        tables = map_concurrently(member.select, batches, _BATCHES_AT_ONCE)
+        tables = map_concurrently(select, batches, _BATCHES_AT_ONCE)
         named = [solution for table in tables for solution in sources.solutions(table, member)]
         return named + _through_blank_nodes(member, local, variable, keys, sources)
 
     return interleave(gather(members, ask).values())
+
+
+def _select_anonymously(member: Member, query: Select) -> Table:
+    """Number the variables, so that candidates which differ only in their names share one reply."""
+    numbered = {variable: Variable(f"v{number}") for number, variable in enumerate(variables_in(query))}
+    table = member.select(substitute(query, numbered))
+    return replace(table, columns=tuple(map(str, query.variables)))
 
 
 def _through_blank_nodes(
