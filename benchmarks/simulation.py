@@ -25,6 +25,7 @@ def argument_parser(description: str | None, limit: int | None) -> argparse.Argu
 
 
 def open_graph(options: argparse.Namespace, name: str, **settings: Any) -> kgqa.KnowledgeGraph:
+    settings["timeout"] = 300  # A slow question should show in the times, not end the run.
     if options.endpoint:
         return kgqa.connect(options.endpoint, graph=f"urn:graph:{name}", **settings)
     return kgqa.connect(data_folder(options) / name / "graph.nt.gz", **settings)

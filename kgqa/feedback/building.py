@@ -9,7 +9,7 @@ from typing import Any
 
 from rdflib import Variable
 
-from kgqa.feedback.frames import Frame, Shape, fresh_variable, frame_of, guard_in
+from kgqa.feedback.frames import Frame, Shape, frame_of, fresh_variable, guard_in
 from kgqa.feedback.patterns import Branch, Tree, in_order, places_in
 from kgqa.linking.iris import local_name
 from kgqa.sparql import (
@@ -20,9 +20,7 @@ from kgqa.sparql import (
     Pattern,
     Query,
     Select,
-    Triple,
     Union,
-    Values,
     call,
     in_scope,
     rewrite,
@@ -94,12 +92,22 @@ def _group(centre: Variable, member: Edited, taken: set[Variable]) -> Group:
     renamed = {shape.variables[old]: names[new] for old, new in member.places}
     rest = shape.rest
     if member.tree != shape.tree:
+        # What kept two variables apart may be wrong for the predicates that lead to them now.
+        rest = tuple(part for part in rest if not _parts_variables(part))
         if any(isinstance(pattern, Select) for pattern in rest):
             rest = rewrite(
                 rest, lambda part: _mirrored(part, member, taken) if isinstance(part, Select) else part
             )
         rest = _still_applicable(rest, set(shape.variables.values()), set(renamed))
-    return (*tree_patterns(member.tree, names, taken), *substitute(rest, renamed))
+    rest = substitute(rest, renamed)
+    subqueries = [pattern for pattern in rest if isinstance(pattern, Select)]
+    others = [pattern for pattern in rest if not isinstance(pattern, Select)]
+    return (*subqueries, *tree_patterns(member.tree, names, taken), *others)
+
+
+def _parts_variables(pattern: Pattern) -> bool:
+    guard = guard_in(pattern)
+    return guard is not None and all(isinstance(other, Variable) for other in guard[1])
 
 
 def _still_applicable(rest: Group, variables: set[Variable], kept: set[Variable]) -> Group:

@@ -10,6 +10,8 @@ from kgqa.connection import Connection
 from kgqa.language import lemma, tokenize
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.linking import Mention
+from kgqa.linking.schema import is_meta
+from kgqa.matching.lessons import lessons_of
 from kgqa.mining.values import key_of
 from kgqa.sparql import Query, Step, Term, descendants
 
@@ -29,16 +31,19 @@ class Clues:
     """
 
     def __init__(self, connection: Connection, question: str) -> None:
+        self.question = question
         self.tokens = tokenize(question)
         self._connection = connection
         self._fits: dict[str, tuple[float, ...]] = {}
-        self._content = [
+        self.content = [
             token for token in self.tokens if token.text[0].isalnum() and token.folded not in FUNCTION_WORDS
         ]
 
     @cached_property
     def mentions(self) -> list[Mention]:
-        return self._connection.linker.find_names(self.tokens) if self.tokens else []
+        connection = self._connection
+        found = connection.linker.find_names(self.tokens) if self.tokens else []
+        return lessons_of(connection.lexicon.snapshot()).amend(found, self.tokens, connection.profile)
 
     @cached_property
     def things(self) -> dict[Term, float]:
@@ -52,14 +57,14 @@ class Clues:
                 if other.candidates and mention.candidates
             )  # fmt: skip
             for candidate in mention.candidates:
-                score = candidate.score * (0.6 if is_inside else 1.0)
+                score = min(1.0, candidate.score) * (0.6 if is_inside else 1.0)
                 scores[candidate.term] = max(score, scores.get(candidate.term, 0.0))
         return dict(sorted(scores.items(), key=lambda item: -item[1])[:_MOST_ANCHORS])
 
     @cached_property
     def classes(self) -> dict[Term, float]:
         vocabulary = self._connection.vocabulary
-        words = [token.folded for token in self._content]
+        words = [token.folded for token in self.content]
         phrases = [*((word,) for word in words), *zip(words, words[1:], strict=False)]
         fits = sorted(
             ((fit, iri) for phrase in phrases for iri, fit in vocabulary.best_classes(phrase)[:2]),
@@ -71,7 +76,7 @@ class Clues:
     def predicates(self) -> set[URIRef]:
         """The predicates that some word fits best, whether or not the things named have them."""
         vocabulary = self._connection.vocabulary
-        return {iri for token in self._content for iri, _ in vocabulary.predicates_for(token.folded)[:3]}
+        return {iri for token in self.content for iri, _ in vocabulary.predicates_for(token.folded)[:3]}
 
     @property
     def asks_for_count(self) -> bool:
@@ -92,38 +97,40 @@ class Clues:
         return _UNSAID_THING if score is None else _DOUBTFUL_NAME * (1 - score)
 
     def fit(self, iri: URIRef) -> float:
-        return max(self._word_fits(iri), default=0.0)
+        return max(self.word_fits(iri), default=0.0)
 
     def unexplained(self, query: Query) -> float:
         """How many of the question's content words nothing in a query accounts for."""
-        terms = {part for part in descendants(query) if isinstance(part, URIRef | Literal)}
-        keys = set(map(key_of, terms))
+        return sum(1 - fit for fit in self.explained(query))
+
+    def explained(self, query: Query) -> list[float]:
+        """How well a query accounts for each content word."""
+        terms = {part for part in descendants(query) if type(part) in (URIRef, Literal)}
+        keys = {key_of(term) for term in terms if isinstance(term, URIRef | Literal)}
         named: dict[int, float] = {}
         for mention in self.mentions:
             score = max((each.score for each in mention.candidates if key_of(each.term) in keys), default=0.0)
-            named |= {index: max(score, named.get(index, 0.0)) for index in range(mention.start, mention.end)}
+            for index in range(mention.start, mention.end):
+                named[index] = max(min(1.0, score), named.get(index, 0.0))
         profile = self._connection.profile
-        schema = [term for term in terms if term in profile.predicates or term in profile.classes]
-        fits = [
-            self._word_fits(iri)
-            for iri in schema
-            if isinstance(iri, URIRef) and iri != profile.type_predicate
+        schema = [term for term in terms if isinstance(term, URIRef) and profile.is_schema(term)]
+        fits = [self.word_fits(iri) for iri in schema if not is_meta(iri)]
+        return [
+            max([named.get(token.index, 0.0), *(fit[position] for fit in fits)])
+            for position, token in enumerate(self.content)
         ]
-        return sum(
-            1 - max([named.get(token.index, 0.0), *(fit[position] for fit in fits)])
-            for position, token in enumerate(self._content)
-        )
 
     @cached_property
     def _scores(self) -> dict[str, float]:
         return {key_of(term): score for term, score in self.things.items()}
 
-    def _word_fits(self, iri: URIRef) -> tuple[float, ...]:
+    def word_fits(self, iri: URIRef) -> tuple[float, ...]:
+        """How well each content word names a predicate or a class."""
         if str(iri) not in self._fits:
             vocabulary = self._connection.vocabulary
             self._fits[str(iri)] = tuple(
                 max(vocabulary.fit(token.folded, iri), self._taught.get((lemma(token.folded), iri), 0.0))
-                for token in self._content
+                for token in self.content
             )
         return self._fits[str(iri)]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -48,6 +48,11 @@ class Shape:
     variables: Mapping[Path, Variable]
     rest: Group = ()
 
+    @property
+    def operators(self) -> Group:
+        """The rest, but for filters that only keep two things apart."""
+        return tuple(pattern for pattern in self.rest if guard_in(pattern) is None)
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -70,11 +75,13 @@ class Frame:
     def is_selective(self) -> bool:
         """Whether anything besides the trees can keep an answer out."""
         narrows = isinstance(self.head, Select) and (self.head.limit is not None or bool(self.head.having))
-        return narrows or any(not isinstance(part, Optional) for shape in self.shapes for part in shape.rest)
+        return narrows or any(
+            not isinstance(part, Optional) for shape in self.shapes for part in shape.operators
+        )
 
     def pinned(self, shape: Shape) -> set[Path]:
         """The places of the variables that an operator needs."""
-        needed = set(variables_in((self.head, shape.rest)))
+        needed = set(variables_in((self.head, shape.operators)))
         return {place for place, variable in shape.variables.items() if place and variable in needed}
 
     def bare(self) -> Frame:
@@ -218,20 +225,29 @@ class _Reader:
             if not isinstance(other, Variable):
                 self.rest.remove(triple)
                 self._end(steps, (other,), other)
-            elif listed := self._listing(other):
+            elif listing := self._listing(other):
                 self.rest.remove(triple)
-                self.rest.remove(listed)
-                self._end(steps, tuple(term for (term,) in listed.rows if term is not None), other)
+                self.rest.remove(listing[0])
+                self._end(steps, listing[1], other)
             elif other not in self.variables.values() and steps not in self.variables:
                 self.rest.remove(triple)
                 self._grow(steps, other)
         if place and len(self.branches) == found:
             self.branches.append(Branch(place))
 
-    def _listing(self, variable: Variable) -> Values | None:
-        """The VALUES that make a variable of one triple stand for a few constants."""
-        tables = (part for part in self.rest if isinstance(part, Values) and part.variables == (variable,))
-        return next((table for table in tables if table.rows and self.uses[variable] == 2), None)
+    def _listing(self, variable: Variable) -> tuple[Pattern, tuple[Term, ...]] | None:
+        """The VALUES or the IN that makes a variable of one triple stand for a few constants."""
+        for pattern in self.rest if self.uses[variable] == 2 else ():
+            listed: Sequence[object] = ()
+            match pattern:
+                case Values((only,), rows) if only == variable:
+                    listed = [row[0] for row in rows]
+                case Filter(Call("IN", (first, *others))) if first == variable:
+                    listed = others
+            terms = tuple(term for term in listed if isinstance(term, URIRef | Literal))
+            if terms and len(terms) == len(listed):
+                return pattern, terms
+        return None
 
     def _end(self, steps: Path, ends: tuple[Term, ...], written: object) -> None:
         depths = {self.variables[steps[:depth]]: depth for depth in range(len(steps))}

@@ -11,18 +11,32 @@ from rdflib import Literal, URIRef, Variable
 from kgqa.endpoint import Endpoint, Row
 from kgqa.jobs import chunked
 from kgqa.linking import Profile
-from kgqa.linking.patterns import COUNTED, PREDICATE, among, look_up
+from kgqa.linking.patterns import COUNTED, PREDICATE, look_up
 from kgqa.mining.values import Key, is_value, key_of, spellings
-from kgqa.sparql import Bind, Group, Path, Select, Step, Term, Triple, Union, is_writable
+from kgqa.sparql import (
+    Bind,
+    Filter,
+    Group,
+    Path,
+    Select,
+    Step,
+    Term,
+    Triple,
+    Union,
+    call,
+    is_writable,
+    substitute,
+)
 
 # A node is a hub for a predicate and a direction when it has more neighbours than this that way.
 HUB_SIZE = 150
-_MOST_NODES = 600  # expanded in one level
+_MOST_NODES = 400  # expanded in one level
 _MOST_EDGES = 6_000  # fetched in one level
-_MOST_BRIDGED = 1_000
+_MOST_BRIDGED = 600
 _MOST_WALKS = 10_000
 _BATCH = 200
 _NEAR, _FAR = Variable("near"), Variable("far")
+_EDGE = (_NEAR, PREDICATE, _FAR)
 
 
 class Walk(NamedTuple):
@@ -79,7 +93,13 @@ class Neighbourhood:
 
     def connect(self, starts: Sequence[Key], ends: Sequence[Key], length: int) -> None:
         """Fetch what `walks_between` needs for walks of up to ``length`` steps, which is at most four."""
-        self.expand([*starts, *ends], 2 if length > 2 else 1)
+        self.expand([*starts, *ends])
+        if length > 2:
+            self.expand(starts, 2)
+            is_whole = not any(map(self._hub_steps, starts)) and self._expanded.issuperset(
+                self._beyond(starts)
+            )
+            self.expand(ends if length > 3 or not is_whole else (), 2)
         self._bridge(starts, ends)
         self._bridge(ends, starts)
 
@@ -110,14 +130,26 @@ class Neighbourhood:
                     if len(steps) == 2 or not rest.steps:
                         yield Walk(steps + rest.steps, nodes + rest.nodes)
 
+    def follow(self, start: Key, path: Path, *, avoids_return: bool = False) -> tuple[set[Key], set[Key]]:
+        """The known ends of a path, and the nodes on the way whose edges may not all be known.
+
+        With ``avoids_return`` the second step does not end at the start.
+        """
+        level, unsure = {start}, set()
+        for number, step in enumerate(path, start=1):
+            unsure |= {n for n in level if n not in self._expanded or self.sizes[n].get(step, 0) > HUB_SIZE}
+            level = {neighbour for node in level for neighbour in self.edges(node).get(step, ())}
+            if avoids_return and number == 2:
+                level.discard(start)
+        return level, unsure
+
     def reverse(self, path: Path) -> Path:
         return tuple([self._inverse[step] for step in reversed(path)])
 
     def _expand_level(self, nodes: Sequence[Key]) -> None:
         self.survey(nodes)
-        # Nodes without hubs share a request; one with hubs names the predicates that it can afford.
+        # Nodes with the same hub predicates, mostly none, share a request.
         groups: dict[tuple[bool, tuple[URIRef, ...]], list[Key]] = defaultdict(list)
-        plain: dict[bool, tuple[list[Key], set[URIRef]]] = {True: ([], set()), False: ([], set())}
         budget = _MOST_EDGES
         for node in sorted(nodes, key=self._affordable_edges):
             budget -= self._affordable_edges(node)
@@ -125,23 +157,15 @@ class Neighbourhood:
                 break
             self._expanded.add(node)
             for forward in (True, False):
-                sizes = {
-                    step.predicate: size for step, size in self.sizes[node].items() if step.forward == forward
-                }
-                small = sorted(predicate for predicate, size in sizes.items() if size <= HUB_SIZE)
-                if small and len(small) == len(sizes):
-                    plain[forward][0].append(node)
-                    plain[forward][1].update(small)
-                elif small:
-                    groups[forward, tuple(small)].append(node)
-        for forward, (members, predicates) in plain.items():
-            groups[forward, tuple(sorted(predicates))] += members
+                sizes = [(step, size) for step, size in self.sizes[node].items() if step.forward == forward]
+                crowded = sorted(step.predicate for step, size in sizes if size > HUB_SIZE)
+                if len(crowded) < len(sizes):
+                    groups[forward, tuple(crowded)].append(node)
+        # Virtuoso would try each node with each predicate of a second IN, but it only tests a NOT IN.
+        ignored = sorted(URIRef(name) for name, steps in self._steps.items() if steps is None)
         asked = [
-            (
-                forward,
-                Select((_NEAR, PREDICATE, _FAR), (*where, among(PREDICATE, predicates)), limit=_MOST_EDGES),
-            )
-            for (forward, predicates), members in groups.items()
+            (forward, Select(_EDGE, (*where, _besides([*crowded, *ignored])), limit=_MOST_EDGES))
+            for (forward, crowded), members in groups.items()
             for where in self._around(members, forward)
         ]
         for forward, (near, predicate, far) in self._rows(asked):
@@ -161,7 +185,7 @@ class Neighbourhood:
         for forward in (True, False):
             nodes = [hub for hub, steps in crowded.items() if any(step.forward == forward for step in steps)]
             asked += [
-                (forward, Select((_NEAR, PREDICATE, _FAR), where, limit=_MOST_EDGES))
+                (forward, Select(_EDGE, where, limit=_MOST_EDGES))
                 for some in chunked(filter(is_writable, unexplored[:_MOST_BRIDGED]), _BATCH)
                 for where in self._between(some, nodes, forward)
             ]
@@ -192,10 +216,9 @@ class Neighbourhood:
 
     def _between(self, things: Sequence[Term], hubs: Sequence[Key], forward: bool) -> Iterator[Group]:
         """Edges between hubs and things, looked up from the things."""
-        terms = [self.terms[hub] for hub in hubs if is_writable(self.terms[hub])]
-        if terms:
-            where = look_up(self._endpoint, _FAR, things, _edge(forward))
-            yield (*where, among(_NEAR, terms))
+        for hub in filter(is_writable, map(self.terms.__getitem__, hubs)):
+            edge = substitute(_edge(forward), {_NEAR: hub})
+            yield (*look_up(self._endpoint, _FAR, things, edge), Bind(hub, _NEAR))
 
     def _around(self, nodes: Sequence[Key], forward: bool) -> Iterator[Group]:
         things = [self.terms[node] for node in nodes if not is_value(node) and is_writable(self.terms[node])]
@@ -260,6 +283,10 @@ class Neighbourhood:
 
 def _edge(forward: bool) -> Triple:
     return Triple(_NEAR, PREDICATE, _FAR) if forward else Triple(_FAR, PREDICATE, _NEAR)
+
+
+def _besides(predicates: Iterable[URIRef]) -> Filter:
+    return Filter(call("NOT IN", PREDICATE, *filter(is_writable, predicates)))
 
 
 def _with_value(literal: Literal) -> Group:
