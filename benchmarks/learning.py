@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import kgqa
 from benchmarks.simulation import (
     argument_parser,
     data_folder,
@@ -24,8 +25,6 @@ from benchmarks.simulation import (
     questions,
     user_feedback,
 )
-
-import kgqa
 from kgqa.examples import Example
 
 GRAPHS = ("metaqa", "pathquestion", "geo")

@@ -12,6 +12,7 @@ import random
 import statistics
 import time
 
+import kgqa
 from benchmarks.simulation import (
     argument_parser,
     f1,
@@ -22,8 +23,6 @@ from benchmarks.simulation import (
     sort_out,
     user_feedback,
 )
-
-import kgqa
 from kgqa.examples import Example
 from kgqa.matching import Interpretation, Reading
 from kgqa.sparql import Triple, parse, substitute, walk

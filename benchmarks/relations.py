@@ -11,10 +11,10 @@ import time
 from collections import defaultdict
 from typing import Any
 
-from benchmarks.simulation import argument_parser, open_graph, print_table
 from rdflib import Variable
 
 import kgqa
+from benchmarks.simulation import argument_parser, open_graph, print_table
 from kgqa.linking.iris import local_name
 from kgqa.sparql import Path, Select, Step, Triple
 

@@ -71,7 +71,9 @@ class Data:
         self.store = pyoxigraph.Store()
         lines, chance, directed = list(read_lines(folder / "graph.nt.gz")), random.Random(seed), set()
         self.store.load("\n".join(lines), pyoxigraph.RdfFormat.N_TRIPLES)
-        for line, quad in zip(lines, pyoxigraph.parse("\n".join(lines), pyoxigraph.RdfFormat.N_TRIPLES), strict=True):
+        for line, quad in zip(
+            lines, pyoxigraph.parse("\n".join(lines), pyoxigraph.RdfFormat.N_TRIPLES), strict=True
+        ):
             subject, name = quad.subject.value, quad.predicate.value.removeprefix(NAMESPACE)
             if name == LABEL:
                 self.labels[subject] = quad.object.value
@@ -80,7 +82,9 @@ class Data:
                 self.kept.append(line)
                 directed |= {subject} if name == "directed_by" else set()
         titles = {lead["title"] for lead in read_json_lines(self.leads)}
-        self.films = [iri for iri, facts in self.facts.items() if "directed_by" in facts and self.labels[iri] in titles]
+        self.films = [
+            iri for iri, facts in self.facts.items() if "directed_by" in facts and self.labels[iri] in titles
+        ]
         self.bereft = [film for film in self.films if film not in directed]
 
     def queries(self, count: int, chance: random.Random) -> Iterator[Query]:
@@ -93,10 +97,15 @@ class Data:
             terms = {end: chance.choice(self.facts[film][name]) for _, name, end in triples if end[0] != "?"}
             terms["F"] = f"<{film}>"
             where = " . ".join(f"{terms.get(s, s)} <{NAMESPACE}{p}> {terms.get(o, o)}" for s, p, o in triples)
-            gold = {tuple(term.value for term in row) for row in self.store.query(f"SELECT {select} {{ {where} }}")}
+            gold = {
+                tuple(term.value for term in row)
+                for row in self.store.query(f"SELECT {select} {{ {where} }}")
+            }
             if gold:
                 made += 1
-                yield Query(" . ".join(self._worded(triple, terms, chance) for triple in triples), select, gold)
+                yield Query(
+                    " . ".join(self._worded(triple, terms, chance) for triple in triples), select, gold
+                )
 
     def _worded(self, triple: Sequence[str], terms: dict[str, str], chance: random.Random) -> str:
         def end(token: str) -> str:
@@ -109,10 +118,16 @@ class Data:
         wording = chance.choice([None, *WORDINGS[triple[1]]])
         if wording is None:
             return f"{subject} <{NAMESPACE}{triple[1]}> {object_}"
-        return f'{object_} "{wording[1:]}" {subject}' if wording[0] == "^" else f'{subject} "{wording}" {object_}'
+        return (
+            f'{object_} "{wording[1:]}" {subject}'
+            if wording[0] == "^"
+            else f'{subject} "{wording}" {object_}'
+        )
 
 
-def ask_directors(kg: kgqa.KnowledgeGraph, data: Data, films: Sequence[str], misses: bool) -> tuple[float, float]:
+def ask_directors(
+    kg: kgqa.KnowledgeGraph, data: Data, films: Sequence[str], misses: bool
+) -> tuple[float, float]:
     """The mean F1, and the share of answers that are wholly wrong and yet have a confidence of 0.5."""
     scores, sure_and_wrong = [], 0
     for film in films:
@@ -122,7 +137,13 @@ def ask_directors(kg: kgqa.KnowledgeGraph, data: Data, films: Sequence[str], mis
         scores.append(2 * len(found & gold) / (len(found) + len(gold)))
         sure_and_wrong += bool(found) and not found & gold and answer.confidence >= 0.5
         if misses and scores[-1] < 1:
-            print(answer.question, answer.labels[:4], f"{answer.confidence:.2f}", "not", [data.labels[each] for each in gold])
+            print(
+                answer.question,
+                answer.labels[:4],
+                f"{answer.confidence:.2f}",
+                "not",
+                [data.labels[each] for each in gold],
+            )
     return statistics.mean(scores), sure_and_wrong / len(films)
 
 
@@ -139,7 +160,9 @@ def search_all(
         ideal = sum(1 / math.log2(rank + 2) for rank in range(min(K, len(query.gold))))
         gains.append(sum(hit / math.log2(rank + 2) for rank, hit in enumerate(hits)) / ideal)
         if misses and gains[-1] < 0.7:
-            print(f"{gains[-1]:.2f} of {len(query.gold)}: {query.patterns}", "".join(".+"[hit] for hit in hits))
+            print(
+                f"{gains[-1]:.2f} of {len(query.gold)}: {query.patterns}", "".join(".+"[hit] for hit in hits)
+            )
     return statistics.mean(gains), statistics.median(seconds)
 
 

@@ -17,7 +17,6 @@ from itertools import islice
 
 from benchmarks.refine import FILES
 from benchmarks.simulation import argument_parser, open_graph, print_table, questions, user_feedback
-
 from kgqa.feedback.clues import Clues
 from kgqa.feedback.frames import frame_of
 from kgqa.feedback.hwspan import Found, PatternSpace, cover, weighted

@@ -14,6 +14,7 @@ __all__ = [
     "Answer",
     "EndpointError",
     "Evaluation",
+    "Extraction",
     "InputError",
     "KgqaError",
     "KnowledgeGraph",
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Answer": "kgqa.answer",
     "Evaluation": "kgqa.evaluation",
+    "Extraction": "kgqa.extraction",
     "KnowledgeGraph": "kgqa.graph",
     "Subgraph": "kgqa.retrieval",
     "connect": "kgqa.graph",
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
     from kgqa import stores as stores
     from kgqa.answer import Answer
     from kgqa.evaluation import Evaluation, evaluate
+    from kgqa.extraction import Extraction
     from kgqa.graph import KnowledgeGraph, connect, demo
     from kgqa.retrieval import Subgraph
 else:

@@ -322,7 +322,9 @@ class KnowledgeGraph:
         <http://example.org/demo/director>
         """
         found = mining.mine_relations(self.connection, phrases, max_steps=max_steps, progress=progress)
-        entries = [entry for phrase, paths in found.items() for entry in mining.relation_entries(phrase, paths)]
+        entries = [
+            entry for phrase, paths in found.items() for entry in mining.relation_entries(phrase, paths)
+        ]
         self.lexicon.add(entries, user=user, origin="mined from pairs")
         return found
 
@@ -357,7 +359,9 @@ class KnowledgeGraph:
         found = self._searcher.fall_back(answer.interpretation, table)
         if found is None:
             return answer
-        return Answer(self.connection, found.interpretation, table=found.table, evidence=found.evidence, gaps=gaps)
+        return Answer(
+            self.connection, found.interpretation, table=found.table, evidence=found.evidence, gaps=gaps
+        )
 
     def _interpret(self, question: str, strategy: str) -> Interpretation:
         """Let every method propose its readings, and rank them together."""

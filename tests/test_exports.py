@@ -9,6 +9,7 @@ EXPORTS = [
     "Answer",
     "EndpointError",
     "Evaluation",
+    "Extraction",
     "InputError",
     "KgqaError",
     "KnowledgeGraph",

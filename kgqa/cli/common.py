@@ -57,6 +57,9 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
         "--timeout", type=float, default=30, metavar="SECONDS", help="for one question (default: 30)"
     )
     group.add_argument("--cache", action="store_true", help="keep the graph's profile on disk between runs")
+    group.add_argument(
+        "--no-relax", action="store_true", help="use neither relaxation nor a fallback on text"
+    )
     group.add_argument("--auth-user", metavar="NAME", help="log in; the password is read from KGQA_PASSWORD")
 
 
@@ -78,6 +81,7 @@ def open_graph(options: argparse.Namespace) -> KnowledgeGraph:
         lexicon=options.lexicon,
         timeout=options.timeout,
         cache=options.cache,
+        relax=not options.no_relax,
         preset=options.preset,
         auth=(options.auth_user, password) if options.auth_user else os.environ.get("KGQA_BEARER") or None,
     )

@@ -181,6 +181,8 @@ class SentenceReader:
             item, has_and = self._peek(gap), self._peek(gap - 1).tag is Tag.AND
             is_alike = item.tag is found[0].tag or {item.tag, found[0].tag} == {Tag.NAME, Tag.PRONOUN}
             if gap == aside or not is_alike or (is_closed and not has_and):
+                if len(found) > 1 and self._peek().text == "as":  # It is said of the last name alone.
+                    self._position += aside
                 return found
             if item.tag is Tag.NOUN and (
                 self._peek(gap + 1).text == "by" or (item.has_determiner and not has_and)

@@ -178,7 +178,7 @@ class _Namer:
         end = index + 1
         while end < len(self._tokens) and self._tokens[end].index not in self._fixed:
             word, previous = self._word(end), self._word(end - 1)
-            if self._is_capitalised(end) or (word == "." and previous.lower() in _ABBREVIATIONS):
+            if self._is_capitalised(end) or (word == "." and self._is_short_form(end - 1)):
                 end += 1
             elif word == "," and self._word(end + 1).rstrip(".") in ("Jr", "Sr", "Inc", "Ltd"):
                 end += 2
@@ -192,6 +192,10 @@ class _Namer:
             else:
                 break
         return end
+
+    def _is_short_form(self, index: int) -> bool:
+        word = self._word(index)
+        return word.lower() in _ABBREVIATIONS or (len(word) == 1 and self._word(index + 2) in _PARTICLES)
 
     def _end_of_quotation(self, index: int) -> int:
         closings = (end for end in range(index + 2, index + _LONGEST_QUOTED_NAME) if self._word(end) == '"')

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from rdflib import Literal, URIRef, Variable
@@ -32,7 +32,6 @@ MOST_NAMES = 60_000
 MOST_NAMES_WITHOUT_TEXT_INDEX = 400_000
 
 _BEST_CONNECTED = 3_000
-_PAGE = 9_999  # under the usual row limit, so that a full page is not taken for a cut one
 _TRIPLES_PER_LABEL = 20  # more than this suggests things without labels
 _NODE, _NAME = Variable("node"), Variable("name")
 
@@ -47,7 +46,7 @@ class Inventory:
 def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
     """Every label, the words of the IRIs of things that have none, and the short texts stored as values."""
     labelled, people, values, unlabelled, degrees = _together(
-        lambda: [row for iri in naming.profile.label_predicates for row in _labels(endpoint, naming, iri)],
+        lambda: [row for iri in naming.profile.label_predicates for row in _labels(endpoint, iri)],
         lambda: _people(endpoint, naming),
         lambda: _values(endpoint, naming),
         lambda: _fetch(endpoint, _unlabelled(naming, MOST_NAMES_WITHOUT_TEXT_INDEX)),
@@ -99,16 +98,9 @@ def _fetch(endpoint: Endpoint, query: Select) -> list[Row]:
     return whole(endpoint.select_all(replace(query, limit=limit), max_rows=limit)).rows
 
 
-def _labels(endpoint: Endpoint, naming: Naming, predicate: URIRef) -> Iterator[Row]:
+def _labels(endpoint: Endpoint, predicate: URIRef) -> Iterator[Row]:
     query = Select((SUBJECT, OBJECT), (Triple(SUBJECT, predicate, OBJECT),))
-    count = naming.profile.predicate(predicate).count
-    rows: Iterable[Row] | None = None
-    if count > _PAGE and endpoint.dialect.name == "virtuoso":
-        # Unordered pages are much quicker than ordered ones, and the known count shows if they overlapped.
-        pages = [replace(query, limit=_PAGE, offset=offset) for offset in range(0, count + 1, _PAGE)]
-        distinct = {row for page in endpoint.select_many(pages) for row in whole(page)}
-        rows = distinct if len(distinct) == count else None
-    return ((subject, predicate, text) for subject, text in rows or _fetch(endpoint, query))
+    return ((subject, predicate, text) for subject, text in _fetch(endpoint, query))
 
 
 def _people(endpoint: Endpoint, naming: Naming) -> list[Row]:

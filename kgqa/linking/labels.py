@@ -9,7 +9,7 @@ from rdflib import Literal, URIRef
 from kgqa.endpoint import Endpoint, Row
 from kgqa.linking.patterns import OBJECT, PREDICATE, SUBJECT, among, batches, is_english, look_up
 from kgqa.linking.profile import Profile
-from kgqa.sparql import Bind, Filter, Select, Triple
+from kgqa.sparql import Bind, Filter, Group, Select, Triple
 
 _BATCH = 200
 
@@ -35,7 +35,7 @@ def fetch_labels(endpoint: Endpoint, profile: Profile, entities: Sequence[URIRef
         return {}
     # A big public graph has each label in hundreds of languages, and English among them.
     language = (Filter(is_english(OBJECT)),) if profile.sampled else ()
-    wanted = (Triple(SUBJECT, PREDICATE, OBJECT), among(PREDICATE, predicates), *language)
+    wanted: Group = (Triple(SUBJECT, PREDICATE, OBJECT), among(PREDICATE, predicates), *language)
     if len(predicates) == 1:
         wanted = (Triple(SUBJECT, predicates[0], OBJECT), Bind(predicates[0], PREDICATE), *language)
     queries = [

@@ -136,8 +136,9 @@ class Linker:
 
     def _schema_terms(self, text: str) -> list[URIRef]:
         name = term_name(text)
-        infos = [*self.profile.classes.values(), *self.profile.predicates.values()]
-        return [info.iri for info in sorted((i for i in infos if name in i.names), key=lambda i: -i.count)]
+        counts = {iri: info.count for iri, info in self.profile.classes.items() if name in info.names}
+        counts |= {iri: info.count for iri, info in self.profile.predicates.items() if name in info.names}
+        return sorted(counts, key=lambda iri: -counts[iri])
 
     def _fetch_labels(self, entities: Sequence[URIRef]) -> dict[URIRef, str]:
         with watch_completeness() as replies:

@@ -33,7 +33,8 @@ _MOST_ALTERNATIVES = {"blazegraph": 24, "qlever": 24, "wikidata": 6}
 _TEXT = call("STR", OBJECT)
 _OPENING = Literal(" (")
 # "Mercury (planet)" is as good a match for "Mercury" as the shortest name is.
-_BASE_LENGTH = call("STRLEN", call("STRBEFORE", call("CONCAT", _TEXT, _OPENING), _OPENING))
+_BASE = call("STRBEFORE", call("CONCAT", _TEXT, _OPENING), _OPENING)
+_STEMS_IN_BASE = 3  # The others are looked for in the whole text, which is quicker.
 
 
 class Lookups:
@@ -94,13 +95,14 @@ class Lookups:
         return (labels, Filter(has_words), Bind(label, PREDICATE))
 
 
-def _has(word: str) -> Expression:
-    return call("CONTAINS", call("LCASE", _TEXT), Literal(word))
+def _has(word: str, text: Expression = _TEXT) -> Expression:
+    return call("CONTAINS", call("LCASE", text), Literal(word))
 
 
 def _surplus(stems: Sequence[str]) -> Expression:
     """The length of a text, less a credit for each of the question's words in it."""
-    surplus: Expression = _BASE_LENGTH
-    for stem in stems:
-        surplus = call("-", surplus, call("IF", _has(stem), Literal(2 * len(stem) + 4), Literal(0)))
+    surplus: Expression = call("STRLEN", _BASE)
+    for rank, stem in enumerate(stems):
+        is_there = _has(stem, _BASE if rank < _STEMS_IN_BASE else _TEXT)
+        surplus = call("-", surplus, call("IF", is_there, Literal(2 * len(stem) + 4), Literal(0)))
     return surplus

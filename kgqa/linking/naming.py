@@ -41,7 +41,8 @@ class Naming:
         self.class_words = _DESIGNATORS.union(
             name for info in classes for name in info.names if " " not in name
         )
-        names = [name for info in (*classes, *profile.predicates.values()) for name in info.names]
+        names = [name for info in profile.predicates.values() for name in info.names]
+        names += [name for info in classes for name in info.names]
         self.schema_words = frozenset(" ".join(names).split())
         self._label_roles = {iri: self._role(iri) for iri in profile.label_predicates}
         self._codes = frozenset(info.iri for info in profile.predicates.values() if _holds_codes(info))

@@ -23,7 +23,6 @@ from kgqa.sparql import (
     any_of,
     call,
     is_writable,
-    values,
 )
 
 Item = TypeVar("Item")
@@ -45,9 +44,10 @@ def without(predicates: Sequence[URIRef]) -> Group:
 def look_up(endpoint: Endpoint, variable: Variable, terms: Iterable[Term], *patterns: Pattern) -> Group:
     """The patterns with ``variable`` bound to each term, in the way that the store finds by index."""
     writable = [term for term in terms if is_writable(term)]
-    if endpoint.dialect.name == "virtuoso" and len(writable) > 1:  # Its VALUES is three times as slow.
+    if endpoint.dialect.name == "virtuoso" and len(writable) > 1:
+        # Its VALUES is three times as slow. The dialect avoids it for IRIs alone, but texts are safe too.
         return (*patterns, among(variable, writable))
-    return (values(variable, writable), *patterns)
+    return endpoint.dialect.look_up(variable, writable, patterns)
 
 
 def whole(table: Table) -> Table:

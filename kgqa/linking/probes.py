@@ -68,7 +68,8 @@ class Probes:
 
     def fall_back(self, explained: Sequence[Stretch]) -> Search:
         """A single search, for a store in which each word costs time."""
-        return [(word.text[:6],) for run in self._unexplained(explained) for word in run[-2:]][:4]
+        words = [word for run in self._unexplained(explained) for word in run[-2:]]
+        return [(word.text[:6],) for word in words[:4]]
 
     def _name_runs(self) -> Iterator[list[Word]]:
         """Stretches of words that look like names, without their initials."""
@@ -95,6 +96,8 @@ class Probes:
             is_wordy = not any(word.is_namelike or self._is_telling(word) for word in (left, right))
             if not (is_one_run or is_wordy):
                 yield left, right
+        if not self._wording.has_marks:  # Three common words together are rare enough to search for.
+            yield from (self._content[start : start + 3] for start in range(len(self._content) - 2))
         for is_marked, words in groupby(self._wording.words, key=lambda word: word.is_marked):
             title = list(words)
             if is_marked and len(title) > 1 and sum(not word.is_minor for word in title) < 2:
@@ -170,4 +173,6 @@ def _misspellings(run: Sequence[Word]) -> Iterator[tuple[str, ...]]:
     suspects = sorted(run, key=lambda word: (not word.is_unknown, -len(word.text)))
     yield from ((text,) for word in suspects[:2] for text in accentings(word.text))
     if len(run) <= 2:
-        yield from ((text,) for text in respellings(suspects[0].text))
+        for word in run if all(word.is_unknown for word in run) else suspects[:1]:
+            others = [other.text for other in run if other != word]
+            yield from ((text, *others) for text in respellings(word.text))

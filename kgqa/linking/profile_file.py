@@ -82,8 +82,10 @@ def _profile(document: Mapping[str, Any]) -> Profile:
 
 
 def _predicate(fields: dict[str, Any]) -> PredicateInfo:
-    iris = {key: fields[key] and make_iri(fields[key]) for key in ("datatype", "domain", "range")}
-    return PredicateInfo(**_term_fields(fields) | iris | {"kind": ValueKind(fields["kind"])})
+    typed = _term_fields(fields)
+    typed["kind"] = ValueKind(fields["kind"])
+    typed |= {key: make_iri(fields[key]) for key in ("datatype", "domain", "range") if fields[key]}
+    return PredicateInfo(**typed)
 
 
 def _term_fields(fields: dict[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from kgqa.linking.names import words_of
 LONGEST_NAME = 24  # words
 _LONGEST_ALIAS = 5
 _OPENERS = QUESTION_WORDS | AUXILIARIES | DETERMINERS
+_BEFORE_THE_US = frozenset({"the", "a", "all", "which", "what", "many", "some", "in"})
 _MINOR_WORDS = FUNCTION_WORDS | {"s", "t", "d", "ll", "re", "ve"}
 
 
@@ -96,7 +97,7 @@ class Wording:
             return True
         if first == 0:
             return self.tokens[0].text[0].isupper() and words[0].text not in _OPENERS
-        return len(words) == 1 and words[0].text == "us" and self.words[first - 1].text == "the"
+        return len(words) == 1 and words[0].text == "us" and self.words[first - 1].text in _BEFORE_THE_US
 
     def _readings(self, first: int, stop: int, score: float) -> Iterator[Span]:
         words = [word.text for word in self.words[first:stop]]

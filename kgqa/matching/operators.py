@@ -64,7 +64,7 @@ class OperatorMatcher:
                 *partials,
                 *(self._context.extend(p, {"name:and_as_or": 1}) for p in either if p.thing.terms),
             ]
-        if not self._wanted and not node.aggregates or (node.asks == "how" and node.is_plain):
+        if (not self._wanted and not node.aggregates) or (node.asks == "how" and node.is_plain):
             return list(partials)
         if node.comparison and not node.comparison.quantities:
             usable = [partial for partial in partials if partial.thing.rival]

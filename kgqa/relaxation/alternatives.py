@@ -69,7 +69,9 @@ class Expander:
     Unless it may ``discover`` more, they are the only ones.
     """
 
-    def __init__(self, rulebook: Rulebook, own: Sequence[Relaxation], *, relax: bool, discover: bool = True) -> None:
+    def __init__(
+        self, rulebook: Rulebook, own: Sequence[Relaxation], *, relax: bool, discover: bool = True
+    ) -> None:
         self._rulebook, self._relax, self._discover = rulebook, relax, discover
         self._own = [rule for rule in own if len(rule.source) == 1]
         self._overruled = {(rule.source, rule.target) for rule in own}

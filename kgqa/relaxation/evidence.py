@@ -97,7 +97,11 @@ def _sentences(endpoint: Endpoint, nodes: Iterable[Term]) -> Mapping[Term, set[S
         Optional((Triple(_SENTENCE, vocabulary.URL, _URL),)),
     )
     queries = [
-        Select((_FACT, _TEXT, _TITLE, _URL), look_up(endpoint, _FACT, some, *said, *source), in_order=len(some) == 1)
+        Select(
+            (_FACT, _TEXT, _TITLE, _URL),
+            look_up(endpoint, _FACT, some, *said, *source),
+            in_order=len(some) == 1,
+        )
         for some in batches(sorted(nodes), _BATCH)
     ]
     found: dict[Term, set[Sentence]] = defaultdict(set)

@@ -82,7 +82,9 @@ def doubt_reading(rulebook: Rulebook, reading: Reading, table: Table) -> Reading
     relaxed, branches = _relaxed(rulebook, query, loosely=False)
     if not branches:
         return None
-    rows = [(Literal(endpoint.ask(relaxed)),)] if isinstance(relaxed, Ask) else endpoint.select_all(relaxed).rows
+    rows = (
+        [(Literal(endpoint.ask(relaxed)),)] if isinstance(relaxed, Ask) else endpoint.select_all(relaxed).rows
+    )
     if set(rows) == set(table.rows):
         return None
     note = "This answer is the graph's alone. With the extracted facts and the rules it would be different."
@@ -100,7 +102,9 @@ def is_closed_world(query: Query) -> bool:
 def _relaxed(rulebook: Rulebook, query: Any, *, loosely: bool) -> tuple[Any, list[_Branch]]:
     """The query with a union in place of each triple that has alternatives."""
     predicates = {
-        triple.predicate for triple in walk(query) if isinstance(triple, Triple) and isinstance(triple.predicate, URIRef)
+        triple.predicate
+        for triple in walk(query)
+        if isinstance(triple, Triple) and isinstance(triple.predicate, URIRef)
     }
     rules = own_rules(rulebook.connection)
     for predicate in sorted(predicates):
@@ -184,7 +188,10 @@ def _rescue(rulebook: Rulebook, reading: Reading, table: Table, branches: Sequen
     evidence = gather_evidence(
         rulebook.connection,
         [
-            ([fact for _, facts in row for fact in facts], [rule for each, _ in row for rule in each.alternative.rules])
+            (
+                [fact for _, facts in row for fact in facts],
+                [rule for each, _ in row for rule in each.alternative.rules],
+            )
             for row in used[:_MATCHES_EXPLAINED]
         ],
     )
@@ -194,7 +201,8 @@ def _rescue(rulebook: Rulebook, reading: Reading, table: Table, branches: Sequen
 
 def _trust(alternative: Alternative) -> float:
     is_guess = any(
-        is_mined(rule) or (rule.origin == WORDING and rule.weight < _SAME_MEANING) for rule in alternative.rules
+        is_mined(rule) or (rule.origin == WORDING and rule.weight < _SAME_MEANING)
+        for rule in alternative.rules
     )
     if is_guess:
         return UNSURE
@@ -217,9 +225,13 @@ def _grounds(
             groups.append(group if branch is None else (*group, Bind(Literal(1), branch.marker)))
         return Union(tuple(groups))
 
-    hidden = [name for branch in branches for name in (branch.marker, *branch.chain.variables, *branch.chain.nodes)]
+    hidden = [
+        name for branch in branches for name in (branch.marker, *branch.chain.variables, *branch.chain.nodes)
+    ]
     shown = [name for name in dict.fromkeys(hidden) if name not in query.variables]
-    marked = replace(rewrite(query, mark), columns=(*query.columns, *shown), limit=_MATCHES_EXPLAINED, offset=0)
+    marked = replace(
+        rewrite(query, mark), columns=(*query.columns, *shown), limit=_MATCHES_EXPLAINED, offset=0
+    )
     grounds: dict[tuple[Any, ...], list[tuple[_Branch, tuple[Fact, ...]]]] = {}
     for cells in endpoint.select(marked):
         row = dict(zip(marked.variables, cells, strict=True))

@@ -76,7 +76,8 @@ class Miner:
             (support, paraphrase(relation, other, weight, MINED, inverse=inverse))
             for (other, inverse), support in shared.items()
             if support >= _LEAST_SUPPORT and self._size(other)
-            if (weight := round(min(1.0, (1 + scale * (support - 1)) / self._size(other)), 3)) >= _LEAST_WEIGHT
+            if (weight := round(min(1.0, (1 + scale * (support - 1)) / self._size(other)), 3))
+            >= _LEAST_WEIGHT
         ]
         found.sort(key=lambda entry: (-entry[0] * entry[1].weight, str(entry[1].target)))
         return [rule for _, rule in found[:_MOST_PARAPHRASES]]
@@ -139,10 +140,14 @@ class Miner:
     def _weigh_path(self, relation: Relation, path: Path) -> Iterator[Relaxation]:
         ends = Select((X, Y), (path[0].triple(X, Z), path[1].triple(Z, Y)), distinct=True, limit=_PATH_ENDS)
         stated = Select((X, Y), (ends, *self._where(relation)), distinct=True)
-        tables = self._endpoint.select_many(Select((COUNTED,), (inner,), in_order=True) for inner in (ends, stated))
+        tables = self._endpoint.select_many(
+            Select((COUNTED,), (inner,), in_order=True) for inner in (ends, stated)
+        )
         every, shared = (sum(int(count or 0) for (count,) in table) for table in tables)
         if every and shared / every >= _LEAST_PATH_WEIGHT:
-            yield Relaxation((Pattern(X, relation, Y),), path_patterns(path, X, Y), round(shared / every, 3), MINED)
+            yield Relaxation(
+                (Pattern(X, relation, Y),), path_patterns(path, X, Y), round(shared / every, 3), MINED
+            )
 
     def _pairs(self, relation: Relation, limit: int) -> Select:
         return Select((X, Y), self._where(relation), distinct=True, limit=limit)
@@ -170,7 +175,9 @@ class Miner:
 def _paths_between(start: Term, end: Term, edges: Edges) -> Iterator[Path]:
     for first, middle in edges.get(start, ()):
         yield from ((Step(first), Step(second)) for second, node in edges.get(middle, ()) if node == end)
-        yield from ((Step(first), Step(second, False)) for second, node in edges.get(end, ()) if node == middle)
+        yield from (
+            (Step(first), Step(second, False)) for second, node in edges.get(end, ()) if node == middle
+        )
     for second, middle in edges.get(end, ()):
         found = edges.get(middle, ())
         yield from ((Step(first, False), Step(second, False)) for first, node in found if node == start)

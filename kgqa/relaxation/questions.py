@@ -26,7 +26,12 @@ _SURE_NAME = 0.85
 _SAME_WORD = 0.75
 _HAS_PREDICATE = 0.7
 _MOST_ROWS = 1_000
-_KINDS = {"when": ValueKind.DATE, "where": ValueKind.RESOURCE, "who": ValueKind.RESOURCE, "whom": ValueKind.RESOURCE}
+_KINDS = {
+    "when": ValueKind.DATE,
+    "where": ValueKind.RESOURCE,
+    "who": ValueKind.RESOURCE,
+    "whom": ValueKind.RESOURCE,
+}
 _OPERATORS = NEGATIONS | {"how", "why", "or", "and", "than", "before", "after", "each", "every"}
 _ANSWER, _PHRASE = Variable("answer"), Variable("phrase")
 
@@ -48,7 +53,9 @@ def answer_from_text(rulebook: Rulebook, text: str) -> Rescue | None:
         return None
     endpoint = rulebook.connection.endpoint
     links = [Link(question.entities, _PHRASE, _ANSWER, True), Link(_ANSWER, _PHRASE, question.entities, True)]
-    around = (Select((_PHRASE,), Chain([link]).where(endpoint, counted=False), distinct=True) for link in links)
+    around = (
+        Select((_PHRASE,), Chain([link]).where(endpoint, counted=False), distinct=True) for link in links
+    )
     for link, is_subject, table in zip(links, (True, False), endpoint.select_many(around), strict=True):
         fitting = {phrase: used for (phrase,) in table if (used := _fit(question, str(phrase), is_subject))}
         most = max(map(len, fitting.values()), default=0)
@@ -72,7 +79,9 @@ def _read(rulebook: Rulebook, text: str) -> _Question | None:
     name = max(names, key=lambda each: (each.end - each.start, not tokens[each.start].text.islower()))
     best = name.candidates[0].score
     entities = tuple(
-        each.term for each in name.candidates if each.score == best and isinstance(each.term, URIRef) and is_writable(each.term)
+        each.term
+        for each in name.candidates
+        if each.score == best and isinstance(each.term, URIRef) and is_writable(each.term)
     )
     rest = [token for token in tokens if not name.start <= token.index < name.end and token.text[0].isalnum()]
     asks = next((token for token in rest if token.folded in (*_KINDS, "what", "which")), None)
@@ -86,14 +95,18 @@ def _read(rulebook: Rulebook, text: str) -> _Question | None:
         if (token.index == asks.index + 1 and asks.folded not in _KINDS) or token.index == name.start - 1
     ]
     kinds = {"time": "when", "place": "where"}
-    asked = next((kinds.get(noun_kind(each.folded) or "") for each in nouns if each.index == asks.index + 1), None)
+    asked = next(
+        (kinds.get(noun_kind(each.folded) or "") for each in nouns if each.index == asks.index + 1), None
+    )
     return _Question(tokens, name, entities, asked or asks.folded, words, nouns)
 
 
 def _fit(question: _Question, phrase: str, is_subject: bool) -> list[Token]:
     """The words that a phrase accounts for: all that matter, with the name in the right place, or none."""
     said = content_of(phrase)
-    used = [token for token in question.words if any(word_fit(token.folded, word) >= _SAME_WORD for word in said)]
+    used = [
+        token for token in question.words if any(word_fit(token.folded, word) >= _SAME_WORD for word in said)
+    ]
     if not used or any(token not in used and token not in question.nouns for token in question.words):
         return []
     if not all(any(word_fit(token.folded, word) >= _SAME_WORD for token in used) for word in said):
@@ -121,7 +134,9 @@ def _is_subject(question: _Question, phrase: str, verb: Token) -> bool:
 
 def _has_predicate(rulebook: Rulebook, phrase: Literal) -> bool:
     """The relations that the graph has are the business of the ordinary readings."""
-    return any(fit >= _HAS_PREDICATE for _, fit in rulebook.connection.vocabulary.predicates_for(str(phrase))[:1])
+    return any(
+        fit >= _HAS_PREDICATE for _, fit in rulebook.connection.vocabulary.predicates_for(str(phrase))[:1]
+    )
 
 
 def _answer(rulebook: Rulebook, question: _Question, chain: Chain, used: Sequence[Token]) -> Rescue | None:
@@ -134,9 +149,13 @@ def _answer(rulebook: Rulebook, question: _Question, chain: Chain, used: Sequenc
     columns = (*chain.variables, *chain.nodes)
     matches = connection.endpoint.select(replace(query, columns=columns, limit=_MOST_ROWS))
     rows = [dict(zip(columns, cells, strict=True)) for cells in matches]
-    grounds = [([fact for row in rows if row[_ANSWER] == term for fact in chain.facts(row)], ()) for (term,) in table]
+    grounds = [
+        ([fact for row in rows if row[_ANSWER] == term for fact in chain.facts(row)], ()) for (term,) in table
+    ]
     # Nothing has checked that the answers are of the kind that a noun asks for.
-    unused = tuple(token.text for token in question.nouns if token not in used and token.index != question.name.start - 1)
+    unused = tuple(
+        token.text for token in question.nouns if token not in used and token.index != question.name.start - 1
+    )
     reading = Reading(
         query,
         UNSURE if unused else _CONFIDENCE,
@@ -153,6 +172,8 @@ def _alignments(question: _Question, used: Sequence[Token]) -> tuple[Alignment, 
         return " ".join(token.text for token in tokens), tuple(token.index for token in tokens)
 
     return (
-        Alignment("name", *place(question.tokens[question.name.start : question.name.end]), question.entities),
+        Alignment(
+            "name", *place(question.tokens[question.name.start : question.name.end]), question.entities
+        ),
         Alignment("relation", *place(used), meaning="a phrase of the text"),
     )

@@ -19,7 +19,6 @@ from kgqa.matching import Interpretation, Reading
 from kgqa.relaxation.alternatives import Expander
 from kgqa.relaxation.evidence import Evidence, gather_evidence
 from kgqa.relaxation.fallback import TRUST_IN_TEXT, doubt_reading, is_closed_world, relax_reading
-from kgqa.relaxation.questions import answer_from_text
 from kgqa.relaxation.links import Chain
 from kgqa.relaxation.patterns import (
     Pattern,
@@ -32,6 +31,7 @@ from kgqa.relaxation.patterns import (
     write_patterns,
 )
 from kgqa.relaxation.phrases import content_of, text_stamp
+from kgqa.relaxation.questions import answer_from_text
 from kgqa.relaxation.rulebook import Rulebook, own_rules
 from kgqa.relaxation.rules import Relaxation, RuleLike, read_rules
 from kgqa.relaxation.streams import Condition, measure
@@ -119,13 +119,15 @@ class Searcher:
                 doubted = doubt_reading(self.rulebook, reading, table)
                 readings = (doubted, *interpretation.readings[1:]) if doubted else ()
                 return Outcome(replace(interpretation, readings=readings), table) if doubted else None
-            if reading is None or not table.rows or reading.confidence < _SURE:
+            if reading is None or not table.rows or reading.unused or reading.confidence < _SURE:
                 found = relax_reading(self.rulebook, reading) if reading and not table.rows else None
                 if found is None or found.reading.confidence < _SURE:
                     found = answer_from_text(self.rulebook, interpretation.question) or found
                 if found is not None:
                     readings = (found.reading, *interpretation.readings)
-                    return Outcome(Interpretation(interpretation.question, readings), found.table, found.evidence)
+                    return Outcome(
+                        Interpretation(interpretation.question, readings), found.table, found.evidence
+                    )
         return None
 
     def mine(self, relations: Iterable[str] | None = None, *, label: str | None = None) -> list[Rule]:

@@ -35,6 +35,7 @@ class Block(NamedTuple):
 class Join:
     """The pairs that a join found, kept in blocks since they can run to millions."""
 
+    tau: int
     shelves: Sequence[Shelf]
     blocks: Sequence[Sequence[Block]]
     fates: Mapping[str, int]
@@ -74,7 +75,7 @@ def similarity_join(
         found += blocks
         fates.update(counts)
     by_graph = dict(zip(distinct, found, strict=True))
-    return Join(shelves, [by_graph[question] for question in questions], dict(fates))
+    return Join(tau, shelves, [by_graph[question] for question in questions], dict(fates))
 
 
 class _Chunk(NamedTuple):
