@@ -102,7 +102,8 @@ def measure(setup, arguments, files, limit):
             requests = (kg.connection.endpoint.request_count - requests) / len(examples)
             print(
                 f"{setup:9} {file.name:20} f1 {report.f1:.3f}  errors {len(report.misses.get('error', []))}"
-                f"  median {1000 * report.seconds():.0f} ms  mean {1000 * each:.0f} ms  {requests:.1f} requests",
+                f"  median {1000 * report.seconds():.0f} ms  mean {1000 * each:.0f} ms"
+                f"  {requests:.1f} requests",
                 flush=True,
             )
 

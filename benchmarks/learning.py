@@ -38,7 +38,8 @@ def scores(kg: kgqa.KnowledgeGraph, examples: Sequence[Example], show_misses: bo
         if show_misses and marks[-1] < 1:
             method = answer.reading.method if answer.reading else "none"
             print(
-                f"{marks[-1]:.2f} {example.question} [{method} {answer.confidence:.2f}] {(example.answers or ())[:3]}"
+                f"{marks[-1]:.2f} {example.question} [{method} {answer.confidence:.2f}]",
+                (example.answers or ())[:3],
             )
             print(f"     {one_line(answer.sparql)}", flush=True)
     return marks

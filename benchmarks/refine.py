@@ -65,7 +65,8 @@ def measure(options: argparse.Namespace, name: str) -> list[object]:
             after.append(f1(refined, gold))
             if options.misses and after[-1] < 1:
                 print(
-                    f"{before[-1]:.2f} > {after[-1]:.2f} {example.question} ({len(gold)} gold, {len(refined)} found)"
+                    f"{before[-1]:.2f} > {after[-1]:.2f} {example.question}",
+                    f"({len(gold)} gold, {len(refined)} found)",
                 )
                 print(f"  was  {one_line(answer.sparql)}\n  now  {one_line(refined.sparql)}")
                 print(f"  gold {one_line(example.sparql)}\n  said {marks}", flush=True)

@@ -1,4 +1,4 @@
-"""Measure `learn_relations` on PathQuestion's graph, with pairs drawn from known paths, a fifth of them wrong.
+"""Measure `learn_relations` on PathQuestion's graph, with pairs from known paths, a fifth of them wrong.
 
     python -m benchmarks.relations [--endpoint URL] [--limit PHRASES] [--pairs N]
 

@@ -172,7 +172,8 @@ def _arc(source: _Box, target: _Box, edges: list[Edge], labelled: bool) -> str:
     left, right = sorted((source, target), key=lambda box: box.depth)
     if not labelled and left.depth < right.depth and right.caption == _caption(edges):
         return (
-            f'<path d="{_bend(left, right)}" fill="none" stroke="{_LINE}" opacity=".5" stroke-dasharray="3 3">'
+            f'<path d="{_bend(left, right)}" fill="none" stroke="{_LINE}" opacity=".5"'
+            ' stroke-dasharray="3 3">'
             f"<title>{_safe(_caption(edges))}</title></path>"
         )
     (x1, y1), (x2, y2) = (

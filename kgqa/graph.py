@@ -201,8 +201,9 @@ class KnowledgeGraph:
         :param executor: where the texts are read; by default in a process for each core.
 
         >>> import tempfile
+        >>> documents = [{"title": "Alien", "text": "It was shot in London."}]
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     demo().extract([{"title": "Alien", "text": "It was shot in London."}], f"{folder}/text.ttl").linked
+        ...     demo().extract(documents, f"{folder}/text.ttl").linked
         1
         """
         return extract(self.connection, documents, path, executor=executor, progress=progress)
@@ -333,7 +334,7 @@ class KnowledgeGraph:
         self.connection.refresh()
 
     def close(self) -> None:
-        """Release the connections and the lexicon. Answers keep the rows and labels that they have fetched."""
+        """Release the connections and the lexicon. Answers keep what they have fetched."""
         self.connection.endpoint.close()
         self.connection.lexicon.close()
 

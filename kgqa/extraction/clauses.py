@@ -72,11 +72,12 @@ class SentenceReader:
         previous, is_apposed = self._objects[-1:], self._peek(-1).tag is Tag.COMMA
         found = self._read_list(as_subject=True)
         first, following = found[0], self._peek()
-        if first.tag is Tag.NOUN and is_apposed and first.has_determiner and following.tag not in VERBS:
-            if previous and previous[0].tag is Tag.NAME and self._peek(-3).tag is Tag.NAME:
-                self._subjects, self._verbs = previous, [("is",)]
-                self._state(self._verbs, found)
-                return
+        describes = first.tag is Tag.NOUN and first.has_determiner and following.tag not in VERBS
+        follows_name = previous and previous[0].tag is Tag.NAME and self._peek(-3).tag is Tag.NAME
+        if is_apposed and describes and follows_name:
+            self._subjects, self._verbs = previous, [("is",)]
+            self._state(self._verbs, found)
+            return
         is_role = first.tag is Tag.NOUN and first.owner is not None and following.tag is Tag.COMMA
         if is_role and self._peek(1).tag is Tag.NAME:  # "Her husband, Pierre, ..."
             self._position += 1
@@ -99,7 +100,8 @@ class SentenceReader:
     def _read_verbs(self) -> None:
         is_attached = self._peek().tag is Tag.PARTICIPLE and self._peek(-1).tag in (Tag.NOUN, Tag.NAME)
         relations = self._verb_groups()
-        noun, prefix = self._noun, ()
+        noun = self._noun
+        prefix: Words = ()
         if is_attached and noun is not None and self._lead:
             if noun.tag is Tag.NAME and self._discourse.is_of_topics_kind(noun.head):
                 self._subjects = [noun]
@@ -150,7 +152,7 @@ class SentenceReader:
             self._state([(*verb, preposition) for verb in self._verbs], objects)
 
     def _words_for(self, noun: Chunk) -> Words:
-        """A second thing of the subject's kind must not pass for the subject: "remake of film directed by"."""
+        """Another thing of the subject's kind must not pass for it: "remake of film directed by"."""
         return (*self._lead, noun.head) if self._discourse.is_of_topics_kind(noun.head) else (noun.head,)
 
     def _state(self, relations: list[Words], objects: list[Chunk]) -> None:
@@ -237,7 +239,7 @@ class SentenceReader:
         return any(words[-2:] == (noun.head, "of") for _, words, _ in self._found)
 
     def _subject(self, chunk: Chunk) -> tuple[Argument | None, Words]:
-        """A subject that belongs to something gives way to it: "its music is by" is the topic's "music by"."""
+        """A subject with an owner gives way to it: "its music is by" is the topic's "music by"."""
         discourse = self._discourse
         if chunk is _THE_TOPIC:
             return discourse.topic, ()

@@ -13,9 +13,9 @@ _SYNONYM = 0.65
 _PERSONAL = frozenset({"he", "she", "him", "himself", "herself"})
 # Nouns by which a text refers back to its subject, whatever it called that at first.
 _GENERIC = frozenset(
-    """album band book building city club company country device drug film firm game group language movie novel
-    organisation organization painting picture product project river school series ship show song species
-    team town university village""".split()  # noqa: SIM905
+    """album band book building city club company country device drug film firm game group language movie
+    novel organisation organization painting picture product project river school series ship show song
+    species team town university village""".split()  # noqa: SIM905
 )
 _QUALIFIER = re.compile(r"\s+\(([^()]*)\)$")
 

@@ -51,7 +51,7 @@ class Gazetteer:
         )
 
     def candidates(self, arguments: Collection[Argument]) -> dict[Argument, list[URIRef]]:
-        """For each argument, the entities that its words fit best. They are namesakes if there are several."""
+        """For each argument, the entities that its words fit best. Several are namesakes."""
         spellings = {argument: _spellings(argument) for argument in arguments}
         found = self._look_up({text for texts in spellings.values() for text in texts})
         candidates = {}

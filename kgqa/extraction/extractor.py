@@ -51,8 +51,9 @@ class Extraction:
 
     def __str__(self) -> str:
         return (
-            f"Wrote {self.facts:,} facts to {self.path}, from {self.sentences:,} sentences in {self.documents:,}"
-            f" documents. They use {self.phrases:,} phrases, and {self.linked:,} link two entities of the graph."
+            f"Wrote {self.facts:,} facts to {self.path}, from {self.sentences:,} sentences"
+            f" in {self.documents:,} documents. They use {self.phrases:,} phrases,"
+            f" and {self.linked:,} link two entities of the graph."
         )
 
 

@@ -36,7 +36,9 @@ _FORMATS = {
 }
 _SCHEMA = """
 CREATE TABLE sentence (id TEXT PRIMARY KEY, text TEXT, title TEXT, url TEXT);
-CREATE TABLE stated (subject TEXT, phrase TEXT, object TEXT, sentence TEXT, UNIQUE (subject, phrase, object, sentence));
+CREATE TABLE stated (
+    subject TEXT, phrase TEXT, object TEXT, sentence TEXT, UNIQUE (subject, phrase, object, sentence)
+);
 """
 
 

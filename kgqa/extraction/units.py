@@ -75,7 +75,7 @@ def bridged_spans(text: str) -> Iterator[tuple[int, int]]:
 
 
 def sentences(text: str, title: str, known: Container[str]) -> Iterator[tuple[str, list[Unit]]]:
-    """Each sentence with its units, but for those in brackets. ``title`` and the ``known`` names stay whole."""
+    """Each sentence with its units outside brackets. ``title`` and the ``known`` names stay whole."""
     for paragraph in re.split(r"\n\s*\n|\n(?=\s*[-*#] )", text):
         plain = " ".join(paragraph.split())
         tokens = tokenize(plain)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import pairwise
 
 from rdflib import Literal, URIRef
 
@@ -65,7 +66,7 @@ class Clues:
     def classes(self) -> dict[Term, float]:
         vocabulary = self._connection.vocabulary
         words = [token.folded for token in self.content]
-        phrases = [*((word,) for word in words), *zip(words, words[1:], strict=False)]
+        phrases = [*((word,) for word in words), *pairwise(words)]
         fits = sorted(
             ((fit, iri) for phrase in phrases for iri, fit in vocabulary.best_classes(phrase)[:2]),
             reverse=True,

@@ -161,7 +161,7 @@ def _open_up(where: Group) -> tuple[Variable, Term | None, Group]:
         for slot in (triple.subject, triple.object)
         if not isinstance(slot, Variable)
     ]
-    subjects = [triple.subject for triple in triples if isinstance(triple.subject, URIRef)]
+    subjects: list[Term] = [triple.subject for triple in triples if isinstance(triple.subject, URIRef)]
     if len(things) < 2:
         return next(iter(variables_in(where)), ANSWER), None, where
     subject = (subjects or [thing for thing in things if not isinstance(thing, Literal)] or things)[0]
@@ -173,7 +173,7 @@ def _alternatives(where: Group) -> list[Group]:
     """A group as a union of groups that have no union, unless that makes too many."""
     groups: list[Group] = [()]
     for pattern in where:
-        options = [(pattern,)]
+        options: list[Group] = [(pattern,)]
         if isinstance(pattern, Union) and pattern.branches:
             options = [group for branch in pattern.branches for group in _alternatives(branch)]
         if len(options) * len(groups) > _MOST_ALTERNATIVES:

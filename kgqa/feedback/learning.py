@@ -64,7 +64,7 @@ def _structures(connection: Connection, clues: Clues, query: Query) -> list[Entr
 
 
 def _phrases(connection: Connection, clues: Clues, query: Query, mistaken: Reading | None) -> list[Entry]:
-    """A phrase is learned if it is the only explanation, or if it makes the parser read the question rightly."""
+    """A phrase is learned if it is the only explanation, or if it mends the question's reading."""
     certain, guesses = suggest(clues, query, mistaken)
     guesses = [guess for guess in guesses if not _is_contradicted(connection, guess)]
     wanted = result_of(connection, query).keys

@@ -93,7 +93,7 @@ def choose_queries(
 
 
 def find_structures(connection: Connection, solved: Sequence[Solved]) -> list[Structure]:
-    """A structure for each wording and query, weighted down by the examples of that wording that it gets wrong."""
+    """A structure for each wording and query, weighted down by that wording's examples that it fails."""
     groups: dict[Words, dict[Query, list[Solved]]] = defaultdict(lambda: defaultdict(list))
     for each in solved:
         groups[each.words][each.query].append(each)
@@ -144,7 +144,7 @@ def find_phrases(connection: Connection, solved: Sequence[Solved]) -> list[Name 
 
 
 def _conflicts(connection: Connection, query: Query, other: Solved) -> bool:
-    """Whether a query gives another example a wrong answer. With none at all it yields to other structures."""
+    """Whether a query gives another example a wrong answer. With no answer it yields to other structures."""
     keys = result_of(connection, filled(query, other.terms)).keys
     return bool(keys - {'"0'}) and not Goal(connection, other.example).is_met_by(keys)
 

@@ -25,7 +25,7 @@ _REQUESTS = frozenset({"give", "show", "list", "tell", "find", "name", "names", 
 
 
 class Suggestions(NamedTuple):
-    """``certain`` entries follow from the correction. Of the ``guesses`` some may be right, the likeliest first."""
+    """``certain`` entries follow from the correction. ``guesses`` may be right, the likeliest first."""
 
     certain: list[Entry]
     guesses: list[Name | Relation]

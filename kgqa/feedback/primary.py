@@ -119,7 +119,7 @@ class PrimaryGraphs:
 
     def _measures(self) -> dict[Path, bool]:
         """Where the query has an open end that another predicate might supply, and if that is a value."""
-        measures = {}
+        measures: dict[Path, bool] = {}
         for branch in self._old:
             if not branch.ends:
                 kind = self._connection.profile.predicate(branch.steps[-1].predicate).kind

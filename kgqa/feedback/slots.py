@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
 from rdflib import Literal, URIRef, Variable
@@ -56,7 +56,7 @@ def slottings(clues: Clues) -> Iterator[Slotted]:
     for count in range(MOST_SLOTS + 1):
         for chosen in combinations(strongest, count):
             ordered = sorted(chosen, key=lambda mention: mention.start)
-            if all(first.end <= second.start for first, second in zip(ordered, ordered[1:], strict=False)):
+            if all(first.end <= second.start for first, second in pairwise(ordered)):
                 yield slotted(clues.tokens, ordered)
 
 

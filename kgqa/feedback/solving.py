@@ -37,9 +37,9 @@ _VERDICTS = {"yes": "true", "no": "false"}
 class Solution:
     """What one example showed, as plain data that a checkpoint can hold.
 
-    ``chains`` all give its answers from the one name in ``pattern``. ``query`` is another query that does, with
-    slots, and ``source`` is where that came from. ``readings`` are the parser's, if it was asked: each with
-    its features, its score and whether it is right.
+    ``chains`` all give its answers from the one name in ``pattern``. ``query`` is another query that does,
+    with slots, and ``source`` is where that came from. ``readings`` are the parser's, if it was asked: each
+    with its features, its score and whether it is right.
     """
 
     pattern: str = ""
@@ -186,13 +186,14 @@ def _starts(clues: Clues) -> list[tuple[Mention, Term]]:
     mentions = sorted(
         (mention for mention in clues.mentions if mention.candidates), key=strength, reverse=True
     )
-    return [
+    starts: list[tuple[Mention, Term]] = [
         (mention, candidate.term)
         for mention in mentions
         if strength(mention) > strength(mentions[0]) - 0.35
         for candidate in mention.candidates[:3]
         if candidate.score > mention.candidates[0].score - 0.1
-    ][:_MOST_STARTS]
+    ]
+    return starts[:_MOST_STARTS]
 
 
 def _chains_between(graph: Neighbourhood, start: Key, answers: Sequence[Sequence[Key]]) -> Iterator[Chain]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -85,9 +86,10 @@ class WordingModel:
 
 def fit_wordings(examples: Sequence[tuple[Words, Collection[Label]]]) -> WordingModel:
     """Train on wordings, each with all the labels that could be right for it."""
-    support: Counter[Label] = Counter()
-    for _, labels in examples:
-        support.update({label: 1 / len(labels) for label in labels})  # type: ignore[arg-type]
+    support: dict[Label, float] = defaultdict(float)
+    for _, allowed in examples:
+        for label in allowed:
+            support[label] += 1 / len(allowed)
     chains = sorted((label for label in support if label), key=lambda chain: (-support[chain], chain))
     labels = [None, *chains[:_MOST_CHAINS]]
     # The first fit shows which chains only ever gave the right answers by chance.
@@ -134,7 +136,7 @@ def _cues(words: Words) -> list[str]:
     cues += [f"{first} {second}" for first, second in zip(["^", *words], [*words, "$"], strict=True)]
     for rank, phrase in enumerate(outward):
         cues += [f"{word} #{place}" for word in phrase for place in (rank + 1, rank - len(outward))]
-    cues += [f"{inner[-1]} then {outer[-1]}" for inner, outer in zip(outward, outward[1:], strict=False)]
+    cues += [f"{inner[-1]} then {outer[-1]}" for inner, outer in pairwise(outward)]
     return list(dict.fromkeys(cues))
 
 

@@ -102,7 +102,7 @@ def as_term(value: object) -> Term | None:
 
 
 def resolve(linker: Linker, value: object) -> Given:
-    """Read a term, an IRI, a label or a value. Of a label's bearers, those that have it exactly come first."""
+    """Read a term, an IRI, a label or a value. A label's exact bearers come first."""
     term = as_term(value)
     if term is not None:
         return Given(str(term), (term,))

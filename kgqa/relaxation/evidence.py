@@ -122,4 +122,5 @@ def _in_words(rule: Relaxation, labels: Mapping[Term, str]) -> str:
     def side(patterns: Patterns) -> str:
         return " . ".join(" ".join(map(word, pattern)) for pattern in patterns)
 
-    return f"({side(rule.source)}) to ({side(rule.target)}), {rule.origin.split()[0]} rule of weight {rule.weight:.2g}"
+    kind = rule.origin.split()[0]
+    return f"({side(rule.source)}) to ({side(rule.target)}), {kind} rule of weight {rule.weight:.2g}"

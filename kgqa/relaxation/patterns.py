@@ -90,7 +90,8 @@ def check_joined(patterns: Sequence[Pattern]) -> None:
         touching = [each for each in apart if shared & {each.subject, each.object, *variables_of([each])}]
         if not touching:
             raise InputError(
-                f"The pattern {write_patterns(apart[:1])} is not connected to the others: it shares no variable."
+                f"The pattern {write_patterns(apart[:1])} is not connected to the others:"
+                " it shares no variable."
             )
         joined += touching
         apart = [each for each in apart if each not in touching]

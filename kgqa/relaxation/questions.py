@@ -37,7 +37,7 @@ _ANSWER, _PHRASE = Variable("answer"), Variable("phrase")
 
 
 class _Question(NamedTuple):
-    """``words`` are the content words beside the name. The ``nouns`` among them may just say what things are."""
+    """``words`` are the content words beside the name. Their ``nouns`` may just say what things are."""
 
     tokens: Sequence[Token]
     name: Mention

@@ -100,7 +100,7 @@ class Rulebook:
         with suppress(InputError):  # A lexicon that cannot be written to still serves a search.
             lexicon.add(
                 (entry for entry in entries if entry.key not in own),
-                delete=filter(is_mined, kept),
+                delete=[rule for rule in kept if is_mined(rule)],
                 origin=MINED,
             )
 

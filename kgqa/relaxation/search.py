@@ -131,7 +131,7 @@ class Searcher:
         return None
 
     def mine(self, relations: Iterable[str] | None = None, *, label: str | None = None) -> list[Rule]:
-        """Mine the rules for these IRIs or phrases: by default, for all predicates and the commonest phrases."""
+        """Mine the rules for these IRIs or phrases: by default, all predicates and common phrases."""
         rulebook = self.rulebook
         if relations is None:
             predicates = rulebook.profile.predicates.values()

@@ -25,7 +25,7 @@ _MOST_PHRASES = 8
 _SAID_OF_A_PART = 0.72
 _OTHER_WAY_ROUND = 0.3
 PLACE_PREPOSITIONS = frozenset({"in", "at", "on"})
-# Verbs that take the work as their subject, and with a preposition the performer: "X stars Y", "Y stars in X".
+# Verbs whose subject is the work, or with a preposition the performer: "X stars Y", "Y stars in X".
 _PERFORMING = frozenset({"star", "co-star", "feature", "act", "appear", "play", "perform"})
 _TYPE_PHRASES = frozenset(map(phrase_key, (IS_A, "type", "instance of")))
 
@@ -46,7 +46,7 @@ class Wording:
         return [paraphrase(phrase, iri, 1.0, SAME_NAME, inverse=False) for iri in predicates]
 
     def rules(self, relation: Relation, mined: Sequence[Relaxation]) -> Iterator[Relaxation]:
-        """Rules to the relations that are worded alike. Where the ``mined`` rules know the direction, it holds."""
+        """Rules to the relations that are worded alike. A direction that was ``mined`` holds."""
         weights = {rule.target: rule.weight for rule in mined}
         alike = self.phrases_like(relation)
         if isinstance(relation, Phrase):
@@ -114,7 +114,7 @@ class Wording:
 
 
 def _likeness(phrase: str, name: str) -> float:
-    """How surely a phrase says what a name says. A noun before it, as in "story written by", counts against it.
+    """How surely a phrase says what a name says. A first noun, as in "story written by", counts against it.
 
     >>> _likeness("founded by", "founder") > 0.8 > _likeness("founded by", "owner")
     True

@@ -121,9 +121,9 @@ class _Expansion:
     def _fetch(self, hop: int, sizes: Mapping[Bundle, int], budget: int) -> None:
         graph = self._graph
         facts = {predicate for predicate in {step.predicate for _, step in sizes} if self._is_fact(predicate)}
-        for (node, step), size in sizes.items():
+        for (term, step), size in sizes.items():
             if step.predicate in facts:
-                graph.sizes[graph.numbers[node]][step] = size
+                graph.sizes[graph.numbers[term]][step] = size
         promise: dict[Bundle, float] = {}
         for term in dict.fromkeys(node for node, _ in sizes):
             node = graph.numbers[term]

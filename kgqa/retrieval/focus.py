@@ -79,7 +79,7 @@ def resolve_topics(connection: Connection, topic: Term | str | Iterable[Term | s
         raise InputError(f"Give from 1 to {MAX_TOPICS:,} topics, not {len(given):,}.")
     terms = []
     for each in given:
-        found = connection.linker.resolve(each)  # type: ignore[arg-type]  # It refuses other types.
+        found = connection.linker.resolve(each)
         if not found:
             raise InputError(f"The topic {each!r:.80} names nothing in the graph.")
         if not is_writable(found[0]):
@@ -137,12 +137,11 @@ def _depth(query: Query, topics: Collection[Term]) -> int:
     for triple in _triples(query):
         neighbours[triple.subject].add(triple.object)
         neighbours[triple.object].add(triple.subject)
-    level = {node for node in neighbours if node in topics}
+    level: set[Slot] = {node for node in neighbours if node in topics}
     reached, depth = set(level), 0
     while level:
-        level = {
-            other for node in level for other in neighbours[node] if isinstance(other, Variable)
-        } - reached
+        level = {other for node in level for other in neighbours[node] if isinstance(other, Variable)}
+        level -= reached
         reached |= level
         depth += bool(level)
     return max(depth, 1) if reached else 0

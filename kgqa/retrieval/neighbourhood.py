@@ -41,7 +41,7 @@ class Neighbourhood:
 
     def step_sizes(self, node: int) -> dict[Step, int]:
         """How many facts leave a node by each step, whether fetched or only counted."""
-        sizes = dict(self.sizes.get(node, ()))
+        sizes = dict(self.sizes.get(node, {}))
         for step, ends in self.ends[node].items():
             sizes[step] = max(len(ends), sizes.get(step, 0))
         return sizes

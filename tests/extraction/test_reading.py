@@ -82,7 +82,8 @@ def test_sentences_end_neither_in_a_title_nor_at_an_abbreviation():
     ]
 
 
-WORDS = """Ann Lee The the a it its 's , . and who was is by of in as built stars not to " ( ) 1999 May van Jr. &"""
+WORDS = """Ann Lee The the a it its 's , . and who was is by of in as
+    built stars not to " ( ) 1999 May van Jr. &"""
 
 
 @given(

@@ -25,7 +25,8 @@ GRAPH = """
 TEXTS = {
     "Amber": "Amber is a silent film. It was helmed by Ann Lee. It was shot in southern Spain.",
     "Birch": "Birch is a film helmed by Bo Ray. It was shot in Oslo in 1959.",
-    "Dune": "Dune is a film directed by Ed Pike and written by Cy Fox. It was shot in Oslo. It was also shot in Oslo.",
+    "Dune": "Dune is a film directed by Ed Pike and written by Cy Fox."
+    " It was shot in Oslo. It was also shot in Oslo.",
     "Ember": "Ember is a film written by Di Moss and produced by Bo Ray.",
     "Flint": "Flint is a film helmed by Di Moss.",
 }

@@ -25,7 +25,8 @@ FACTS = {
 TURTLE = "@prefix k: <urn:kgqa:> .\n" + "".join(
     f"<{s}> {relation} <{o}> .\n"
     if relation[0] == "<"
-    else f"<urn:kgqa:fact:{relation[1]}{number}> k:subject <{s}> ; k:phrase {relation}@en ; k:object <{o}> ; k:count {count} .\n"
+    else f"<urn:kgqa:fact:{relation[1]}{number}> k:subject <{s}> ; k:phrase {relation}@en ;"
+    f" k:object <{o}> ; k:count {count} .\n"
     for relation, pairs in FACTS.items()
     for number, ((s, o), count) in enumerate(pairs.items())
 )
