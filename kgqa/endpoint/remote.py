@@ -168,7 +168,10 @@ class RemoteStore(Store):
             is_cut = self.dialect.hit_row_limit(result.reply)
             if self.dialect.is_partial(result.reply) or (is_cut and not result.table.rows):
                 break
-            rows += self._in_order(query, result.table).rows
+            page = self._in_order(query, result.table).rows
+            if len(set(page)) > 1 and page == rows[: len(page)]:  # The store ignores OFFSET.
+                break
+            rows += page
             if not is_cut and len(result.table) < min(wanted, max(1, page_size)):
                 return Table(start.columns, rows)
         return Table(start.columns, rows, complete=len(rows) == query.limit)

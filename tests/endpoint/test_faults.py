@@ -74,6 +74,17 @@ def test_a_silent_row_limit_is_paged_past(server, cap):
     assert not endpoint.select_all(ALL, max_rows=20).complete
 
 
+def test_a_store_that_ignores_the_offset_is_not_paged_for_ever(server):
+    def first_ten(request):
+        request.form["query"] = "SELECT ?n { ?s <urn:value> ?n } ORDER BY ?n LIMIT 10"
+        return server.answer(request)
+
+    server.respond = first_ten
+    table = open_endpoint(server.url, dialect="sparql").select(ALL)
+    assert (numbers(table), table.complete) == (list(range(10)), False)
+    assert len(server.requests) < 5
+
+
 @pytest.mark.parametrize(
     ("response", "error", "cause", "is_retried"),
     [

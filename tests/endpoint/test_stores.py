@@ -98,6 +98,15 @@ def test_virtuoso_row_limit(indexed):
     assert [int(row[0]) for row in table] == list(range(10_499, -1, -1))
 
 
+@pytest.mark.parametrize(
+    "inner", ["SELECT DISTINCT ?n { ?s <urn:n> ?n }", "SELECT ?n { ?s <urn:n> ?n } GROUP BY ?n"]
+)
+def test_virtuoso_pages_around_a_subquery(indexed, inner):
+    table = indexed.select_all(parse(f"SELECT ?n {{ {{ {inner} }} }}"))
+    assert table.complete
+    assert sorted(int(row[0]) for row in table) == list(range(10_500))
+
+
 def test_virtuoso_refusal_is_not_retried(indexed):
     assert indexed.dialect.name == "virtuoso"
     count = indexed.request_count

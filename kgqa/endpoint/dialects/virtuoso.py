@@ -47,6 +47,7 @@ KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
 _MAX_SORTED_ROWS = 10_000
+_ALL_ROWS = 1_000_000_000
 _SHORTEST_PREFIX = 4
 _MAX_MENDED_ROWS = 1_000
 _TEXT = "kgqa_text"
@@ -182,4 +183,13 @@ def _avoid_faults(node: object) -> object:
         case Select(order_by=(_, *_), limit=int(limit)) if limit + node.offset > _MAX_SORTED_ROWS:
             inner = replace(node, limit=None, offset=0, graphs=())
             return Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
+        case Select(offset=offset) if offset:
+            return replace(node, where=rewrite(node.where, _with_limit))
+    return node
+
+
+def _with_limit(node: object) -> object:
+    """A query's OFFSET is ignored if a subquery has DISTINCT or GROUP BY, and neither order nor limit."""
+    if isinstance(node, Select) and (node.distinct or node.group_by) and not node.order_by:
+        return node if node.limit is not None else replace(node, limit=_ALL_ROWS)
     return node
