@@ -1,7 +1,10 @@
+import gc
 import socket
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -99,12 +102,25 @@ def test_ask_many_keeps_the_order_and_loses_nothing_to_a_bad_question(kg):
         kg.ask_many("Who directed Alien?")
 
 
-def test_threads_get_the_same_answers(serve_rdf):
-    with kgqa.connect(**serve_rdf(DEMO_FILE)) as kg, ThreadPoolExecutor(8) as pool:
-        assert (
-            list(pool.map(lambda question: kg.ask(question).labels, [*ANSWERS] * 4))
-            == [*ANSWERS.values()] * 4
-        )
+def test_sixteen_threads_on_a_new_connection_get_the_answers_of_one(kg, serve_rdf):
+    questions = [*ANSWERS, "Who starred in Inception?", "How many films did Ridley Scott direct?"] * 4
+
+    def outcome(graph, question):
+        answer = graph.ask(question)
+        return set(answer.rows), answer.sparql, answer.confidence, answer.complete
+
+    with kgqa.connect(**serve_rdf(DEMO_FILE), timeout=120) as shared, ThreadPoolExecutor(16) as pool:
+        together = list(pool.map(partial(outcome, shared), questions))
+    assert together == [outcome(kg, question) for question in questions]
+
+
+def test_the_connection_keeps_no_answer_alive(kg):
+    answer = kg.ask("Who directed Alien?")
+    assert answer.explain()
+    references = [weakref.ref(answer), weakref.ref(answer.reading)]
+    del answer
+    gc.collect()
+    assert [reference() for reference in references] == [None, None]
 
 
 def test_an_unreachable_url():

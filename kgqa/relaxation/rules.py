@@ -28,7 +28,6 @@ from kgqa.sparql import Path
 
 RuleLike: TypeAlias = Rule | str | tuple[str, str] | tuple[str, str, float]
 
-USER = "user"
 SAME_NAME = "same name"
 WORDING = "wording"
 MINED = "mined"

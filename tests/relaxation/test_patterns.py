@@ -1,5 +1,7 @@
+from contextlib import suppress
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rdflib import RDF, XSD, Literal, URIRef, Variable
 
@@ -49,6 +51,24 @@ def test_a_syntax_error_points_at_its_place(text, place, problem):
 def test_any_phrase_is_written_so_that_it_reads_back(text):
     patterns = (Pattern(X, Phrase(text), Phrase(text)),)
     assert parse_patterns(write_patterns(patterns)) == patterns
+
+
+PIECES = r"""?x ?y $z ?_ a . ; , "made by" 'x' " ' \ < > <urn:p> <p> http://e.org/p dbo:p ex: : PREFIX
+    ^^ xsd:int @en @ => -> 0.5 1e9 -3 . # { } ( ?² ?1 "5"^^xsd:date "x"@a-b""".split()  # noqa: SIM905
+
+
+@settings(max_examples=500)
+@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=10), st.sampled_from(" \n"))
+def test_fuzzed_patterns_and_rules_raise_only_input_errors(pieces, gap):
+    text = gap.join(pieces)
+    for candidate in (text, f"?x {text} ?y", f'"made by" => {text}', f"?x dbo:p {''.join(pieces)}"):
+        with suppress(InputError):
+            read_rules(candidate)
+        try:
+            patterns = parse_patterns(candidate)
+        except InputError:
+            continue
+        assert len(parse_patterns(write_patterns(patterns))) == len(patterns)
 
 
 @pytest.mark.parametrize(
