@@ -1,26 +1,24 @@
 """Ask a real Virtuoso through a proxy that spoils requests, from many threads, and for a long time.
 
-    python -m benchmarks.faults GRAPH QUESTIONS... [--limit 500] [--soak 10000] [--only CHECK...]
+    python -m benchmarks.faults [--limit 500] [--soak 10000] [--only CHECK ...] [--graph metaqa]
 
 `faults` spoils a fifth of the requests and restarts the store half way. `threads` asks from sixteen threads
 on one connection. Both compare with the answers that one thread gets directly. `memory` prints the resident
-size while asking `--soak` questions (Linux only); give it a training file, so that they differ.
+size while asking `--soak` training questions (Linux only). It starts its own Virtuoso.
 """
 
-import argparse
 import gc
-import tempfile
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, cycle, islice, zip_longest
+from itertools import cycle, islice
 from pathlib import Path
 
 import kgqa
+from benchmarks.common import TIMEOUT, argument_parser, graph_file, own_virtuoso, questions
 from benchmarks.proxy import FaultProxy
 from kgqa import stores
-from kgqa.examples import read_questions
 
 GRAPH = "urn:benchmark"
 CHECKS = ("faults", "threads", "memory")
@@ -59,15 +57,15 @@ def check_faults(store, restart, clean, args):
 
 
 def check_threads(store, clean):
-    with kgqa.connect(store.url, graph=GRAPH, timeout=300) as kg, ThreadPoolExecutor(16) as pool:
+    with kgqa.connect(store.url, graph=GRAPH, timeout=TIMEOUT) as kg, ThreadPoolExecutor(16) as pool:
         verdicts = Counter(word for word, _ in pool.map(lambda pair: verdict(kg, *pair), clean.items()))
     print(f"threads: {dict(verdicts)}")
 
 
-def check_memory(store, questions, count):
-    with kgqa.connect(store.url, graph=GRAPH, timeout=300) as kg:
-        for number, question in enumerate(islice(cycle(questions), count), start=1):
-            kg.ask(question)
+def check_memory(store, examples, count):
+    with kgqa.connect(store.url, graph=GRAPH, timeout=TIMEOUT) as kg:
+        for number, example in enumerate(islice(cycle(examples), count), start=1):
+            kg.ask(example.question)
             if number % max(1, count // 10) == 0:
                 gc.collect()
                 status = Path("/proc/self/status").read_text()
@@ -76,37 +74,31 @@ def check_memory(store, questions, count):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("graph", type=Path)
-    parser.add_argument("questions", type=Path, nargs="+")
-    parser.add_argument("--limit", type=int, default=500)
+    parser = argument_parser(__doc__, limit=500, starts_stores=True)
+    parser.add_argument("--graph", default="metaqa", help="a data set with dev and training questions")
     parser.add_argument("--soak", type=int, default=10_000)
     parser.add_argument("--rate", type=float, default=0.2)
     parser.add_argument("--timeout", type=float, default=30)
     parser.add_argument("--only", nargs="+", choices=CHECKS, default=CHECKS)
     args = parser.parse_args()
-    questions = list(filter(None, chain(*zip_longest(*map(read_questions, args.questions)))))
 
-    with tempfile.TemporaryDirectory() as home:
-        store = stores.start("virtuoso", name="benchmark", port=0, memory=1024, home=home)
+    with own_virtuoso() as (store, home):
 
         def restart():
             store.stop()
-            stores.start(name="benchmark", home=home)
+            stores.start(name=store.name, home=home)
 
-        try:
-            store.load(args.graph, graph=GRAPH)
-            if {"faults", "threads"} & set(args.only):
-                with kgqa.connect(store.url, graph=GRAPH, timeout=300) as kg:
-                    clean = {question: set(kg.ask(question).rows) for question in questions[: args.limit]}
-            if "faults" in args.only:
-                check_faults(store, restart, clean, args)
-            if "threads" in args.only:
-                check_threads(store, clean)
-            if "memory" in args.only:
-                check_memory(store, questions, args.soak)
-        finally:
-            store.stop(remove=True)
+        store.load(graph_file(args, args.graph), graph=GRAPH)
+        if {"faults", "threads"} & set(args.only):
+            asked = [example.question for example in questions(args, f"{args.graph}/dev", args.limit)]
+            with kgqa.connect(store.url, graph=GRAPH, timeout=TIMEOUT) as kg:
+                clean = {question: set(kg.ask(question).rows) for question in asked}
+        if "faults" in args.only:
+            check_faults(store, restart, clean, args)
+        if "threads" in args.only:
+            check_threads(store, clean)
+        if "memory" in args.only:
+            check_memory(store, questions(args, f"{args.graph}/train", args.soak), args.soak)
 
 
 if __name__ == "__main__":

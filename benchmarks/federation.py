@@ -1,28 +1,32 @@
 """Compare answers from one Virtuoso with those from a store with no text index, and from federations.
 
-    python -m benchmarks.federation GRAPH.nt.gz QUESTIONS... [--limit N] [--only SETUP...]
+    python -m benchmarks.federation [--limit N] [--only SETUP ...] [--graphs metaqa ...]
 
 Setups: `virtuoso`; `oxigraph`, which has no text index; `split`, with every other predicate on each;
 `aliases`, the same split with other IRIs on the Oxigraph and owl:sameAs between them. The stores are
 started here. Oxigraph's server comes from `pip install oxigraph`.
 """
 
-import argparse
 import shutil
 import socket
 import subprocess
 import sysconfig
-import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 from rdflib import OWL, RDFS
 
 import kgqa
-from kgqa import stores
-from kgqa.examples import read_examples
+from benchmarks.common import (
+    TIMEOUT,
+    argument_parser,
+    graph_file,
+    own_virtuoso,
+    print_table,
+    question_files,
+    questions,
+)
 from kgqa.files import read_lines
 
 SETUPS = ("virtuoso", "oxigraph", "split", "aliases")
@@ -52,7 +56,9 @@ def write_parts(graph, folder):
 @contextmanager
 def oxigraph(path):
     """Serve a file, and give the endpoint's URL."""
-    program = shutil.which("oxigraph", path=sysconfig.get_path("scripts")) or "oxigraph"
+    program = shutil.which("oxigraph", path=sysconfig.get_path("scripts")) or shutil.which("oxigraph")
+    if program is None:
+        raise SystemExit("Oxigraph's server is missing: run `pip install oxigraph`.")
     location = ["--location", path.with_suffix(".db")]
     if not location[1].exists():
         subprocess.run([program, "load", *location, "--file", path], check=True, capture_output=True)
@@ -69,11 +75,9 @@ def oxigraph(path):
 
 
 @contextmanager
-def serving(folder, setups):
-    """Start the stores, and give each setup's arguments for `kgqa.connect`."""
+def serving(virtuoso, folder, setups):
+    """Load the stores, and give each setup's arguments for `kgqa.connect`."""
     with ExitStack() as stack:
-        virtuoso = stores.start("virtuoso", name="benchmark", port=0, memory=1024, home=folder)
-        stack.callback(virtuoso.stop, remove=True)
         arguments = {}
         if "virtuoso" in setups:
             virtuoso.load(folder / "whole.nt", graph="urn:whole")
@@ -89,37 +93,33 @@ def serving(folder, setups):
         yield arguments
 
 
-def measure(setup, arguments, files, limit):
-    with kgqa.connect(**arguments, timeout=120) as kg:
-        started = time.perf_counter()
-        kg.ask(read_examples(files[0])[-1].question)
-        print(f"{setup:9} first question, with the survey: {time.perf_counter() - started:.1f} s", flush=True)
-        for file in files:
-            examples = read_examples(file)[:limit]
+def measure(options, name, setup, arguments):
+    with kgqa.connect(**arguments, timeout=TIMEOUT) as kg:
+        kg.ask("What is Warm Up?")  # The survey is not a question's cost.
+        for file in question_files(options, f"{name}/*dev"):
+            title = f"{name}/{file.name.partition('.')[0]}"
+            examples = questions(options, title, options.limit)
             requests, started = kg.connection.endpoint.request_count, time.perf_counter()
             report = kgqa.evaluate(kg, examples)
             each = (time.perf_counter() - started) / len(examples)
             requests = (kg.connection.endpoint.request_count - requests) / len(examples)
-            print(
-                f"{setup:9} {file.name:20} f1 {report.f1:.3f}  errors {len(report.misses.get('error', []))}"
-                f"  median {1000 * report.seconds():.0f} ms  mean {1000 * each:.0f} ms"
-                f"  {requests:.1f} requests",
-                flush=True,
-            )
+            errors = len(report.misses.get("error", []))
+            times = round(1000 * report.seconds()), round(1000 * each)
+            yield [title, setup, len(examples), report.f1, errors, *times, f"{requests:.1f}"]
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("graph", type=Path)
-    parser.add_argument("questions", type=Path, nargs="+")
-    parser.add_argument("--limit", type=int, help="questions from each file")
+    parser = argument_parser(__doc__, starts_stores=True)
+    parser.add_argument("--graphs", nargs="+", default=["metaqa"], help="data sets (default: metaqa)")
     parser.add_argument("--only", nargs="+", choices=SETUPS, default=SETUPS)
-    args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        write_parts(args.graph, Path(folder))
-        with serving(Path(folder), args.only) as setups:
-            for setup, arguments in setups.items():
-                measure(setup, arguments, args.questions, args.limit)
+    options = parser.parse_args()
+    for name in options.graphs:
+        with own_virtuoso() as (virtuoso, folder):
+            write_parts(graph_file(options, name), folder)
+            with serving(virtuoso, folder, options.only) as setups:
+                rows = [row for setup in setups.items() for row in measure(options, name, *setup)]
+        header = ["file", "setup", "questions", "F1", "errors", "median ms", "mean ms", "requests"]
+        print_table(header, sorted(rows, key=lambda row: row[0]))
 
 
 if __name__ == "__main__":

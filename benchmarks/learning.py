@@ -15,16 +15,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 import kgqa
-from benchmarks.simulation import (
+from benchmarks.common import (
+    add_misses_option,
     argument_parser,
-    data_folder,
-    f1,
     one_line,
     open_graph,
     print_table,
+    question_files,
     questions,
-    user_feedback,
 )
+from benchmarks.simulation import f1, user_feedback
 from kgqa.examples import Example
 
 GRAPHS = ("metaqa", "pathquestion", "geo")
@@ -75,7 +75,7 @@ def measure_train(options: argparse.Namespace, name: str) -> list[list[object]]:
         seconds = round(time.perf_counter() - started)
         if options.misses:
             print(report, *(question for question, _ in report.unsolved[:40]), sep="\n")
-        for file in sorted((data_folder(options) / name).glob("dev*.jsonl")):
+        for file in question_files(options, f"{name}/dev"):
             marks = scores(kg, questions(options, f"{name}/{file.stem}", options.limit), options.misses)
             rows.append(
                 [
@@ -91,7 +91,8 @@ def measure_train(options: argparse.Namespace, name: str) -> list[list[object]]:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, limit=None)
+    parser = argument_parser(__doc__)
+    add_misses_option(parser)
     parser.add_argument("method", choices=("learn", "train"))
     parser.add_argument("graphs", nargs="*", default=GRAPHS)
     parser.add_argument("--examples", type=int, help="training questions a graph")

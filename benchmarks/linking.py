@@ -1,9 +1,9 @@
 """Measure how many of the things that questions name are among the linker's candidates, and at what cost.
 
-    python -m benchmarks.linking SOURCE QUESTIONS [--graph IRI] [--spoil lower|typo] [--misses]
+    python -m benchmarks.linking [--endpoint URL] [--limit N] [--spoil lower|typo] [--sets NAME ...]
 
-QUESTIONS is JSON Lines. A question's gold things are its `topic`, or else the entities and texts in the
-triples of its `sparql`. Those that the graph lacks are not counted.
+A question's gold things are its `topic`, or else the entities and texts in the triples of its `sparql`.
+Those that the graph lacks are not counted.
 """
 
 import argparse
@@ -16,12 +16,15 @@ from dataclasses import dataclass, field
 
 from rdflib import Literal, URIRef, Variable
 
-from kgqa.endpoint import Endpoint, open_endpoint
+from benchmarks.common import add_misses_option, argument_parser, open_graph, print_table, records
+from kgqa.endpoint import Endpoint
 from kgqa.errors import InputError
-from kgqa.files import Row, read_json_lines
+from kgqa.files import Row
 from kgqa.language import fold, tokenize
-from kgqa.linking import Linker, Profile, ValueKind, read_profile, value_kind
+from kgqa.linking import Linker, Profile, ValueKind, value_kind
 from kgqa.sparql import Ask, Term, Triple, Union, is_writable, parse, walk
+
+SETS = ("metaqa/dev", "pathquestion/dev", "dbpedia/qald9-dev", "dbpedia/lcquad-dev", "bestiary/dev")
 
 
 @dataclass
@@ -33,14 +36,10 @@ class Tally:
     requests: list[int] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
 
-    def __str__(self) -> str:
-        return (
-            f"{len(self.seconds)} questions, {self.things} things: recall {self.found / self.things:.3f},"
-            f" first in its mention {self.first / self.things:.3f},"
-            f" {statistics.mean(self.candidates):.1f} candidates a question;"
-            f" median {statistics.median(self.requests):.0f} requests,"
-            f" {1000 * statistics.median(self.seconds):.0f} ms"
-        )
+    def figures(self) -> list[object]:
+        shares = self.found / self.things, self.first / self.things
+        costs = statistics.median(self.requests), 1000 * statistics.median(self.seconds)
+        return [len(self.seconds), *shares, f"{statistics.mean(self.candidates):.1f}", *map(round, costs)]
 
 
 def gold_things(item: Row, profile: Profile) -> Iterator[Term]:
@@ -100,27 +99,19 @@ def measure(linker: Linker, endpoint: Endpoint, items: list[Row], options: argpa
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("source", help="an endpoint's URL or an RDF file")
-    parser.add_argument("questions", nargs="+")
-    parser.add_argument("--graph")
-    parser.add_argument("--without", nargs="*", default=[], help="leave out the ids in these files")
-    parser.add_argument("--limit", type=int, default=500, help="questions from each file")
+    parser = argument_parser(__doc__, limit=500)
+    parser.add_argument("--sets", nargs="+", default=SETS)
     parser.add_argument("--spoil", choices=["lower", "typo"])
-    parser.add_argument("--misses", action="store_true", help="print what was not found")
+    add_misses_option(parser)
     options = parser.parse_args()
 
-    excluded = {item["id"] for path in options.without for item in read_json_lines(path)}
-    with open_endpoint(options.source, graph=options.graph, timeout=120) as endpoint:
-        start = time.perf_counter()
-        linker = Linker(endpoint, read_profile(endpoint))
-        profiled = time.perf_counter()
-        linker.find_names(tokenize("Warm up"))
-        print(f"profile {profiled - start:.1f} s, first question {time.perf_counter() - profiled:.1f} s")
-        for path in options.questions:
-            items = [item for item in read_json_lines(path) if item["id"] not in excluded]
-            random.Random(0).shuffle(items)
-            print(f"{path}: {measure(linker, endpoint, items, options)}")
+    rows = []
+    for name in options.sets:
+        with open_graph(options, name) as kg:
+            linker, endpoint = kg.connection.linker, kg.connection.endpoint
+            linker.find_names(tokenize("Warm up"))
+            rows.append([name, *measure(linker, endpoint, records(options, name), options).figures()])
+    print_table(["set", "questions", "recall", "first", "candidates", "median requests", "median ms"], rows)
 
 
 if __name__ == "__main__":

@@ -13,16 +13,8 @@ import statistics
 import time
 
 import kgqa
-from benchmarks.simulation import (
-    argument_parser,
-    f1,
-    one_line,
-    open_graph,
-    print_table,
-    questions,
-    sort_out,
-    user_feedback,
-)
+from benchmarks.common import add_misses_option, argument_parser, one_line, open_graph, print_table, questions
+from benchmarks.simulation import f1, sort_out, user_feedback
 from kgqa.examples import Example
 from kgqa.matching import Interpretation, Reading
 from kgqa.sparql import Triple, parse, substitute, walk
@@ -47,7 +39,7 @@ def spoilt(kg: kgqa.KnowledgeGraph, example: Example) -> kgqa.Answer:
 
 def measure(options: argparse.Namespace, name: str) -> list[object]:
     before, after, recalls, seconds, refused = [], [], [], [], 0
-    with open_graph(options, name.split("/")[0]) as kg:
+    with open_graph(options, name) as kg:
         for example in questions(options, name, options.limit):
             gold = example.answers or ()
             answer = refined = spoilt(kg, example) if options.spoil else kg.ask(example.question)
@@ -75,7 +67,8 @@ def measure(options: argparse.Namespace, name: str) -> list[object]:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, limit=None)
+    parser = argument_parser(__doc__)
+    add_misses_option(parser)
     parser.add_argument("files", nargs="*", default=FILES, help="question files, without their suffixes")
     parser.add_argument(
         "--spoil", action="store_true", help="refine the gold SPARQL with a predicate replaced"

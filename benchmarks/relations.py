@@ -14,7 +14,7 @@ from typing import Any
 from rdflib import Variable
 
 import kgqa
-from benchmarks.simulation import argument_parser, open_graph, print_table
+from benchmarks.common import add_misses_option, argument_parser, open_graph, print_table
 from kgqa.linking.iris import local_name
 from kgqa.sparql import Path, Select, Step, Triple
 
@@ -51,7 +51,8 @@ def draw(true: Pairs, people: list[Any], count: int, chance: random.Random) -> P
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, limit=None)
+    parser = argument_parser(__doc__)
+    add_misses_option(parser)
     parser.add_argument("--pairs", type=int, default=20, help="for each phrase (default: 20)")
     options = parser.parse_args()
     chance = random.Random(0)

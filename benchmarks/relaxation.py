@@ -1,30 +1,28 @@
 """Measure extraction, the fallback on text and ranked search, on MetaQA with half of its people removed.
 
-    python -m benchmarks.relaxation [--questions N] [--queries N] [--misses]
+    python -m benchmarks.relaxation [--limit FILMS] [--queries N] [--leads N] [--misses]
 
-It needs KGQA_DATA and a Virtuoso that `kgqa.stores` can start. All answers are judged by the full graph.
+It starts its own Virtuoso. All answers are judged by the full graph.
 """
 
 import argparse
 import math
-import os
 import random
 import statistics
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import pyoxigraph
 
 import kgqa
+from benchmarks.common import add_misses_option, argument_parser, own_virtuoso, print_table
 from kgqa import stores
 from kgqa.files import read_json_lines, read_lines
 from kgqa.relaxation import Searcher
-from kgqa.text import text_table
 
 NAMESPACE = "http://example.org/metaqa/"
 LABEL = "http://www.w3.org/2000/01/rdf-schema#label"
@@ -63,8 +61,8 @@ class Query:
 class Data:
     """The full graph, the seeded half that is kept, and the films that have a lead."""
 
-    def __init__(self, folder: Path, seed: int) -> None:
-        self.leads = folder / "wikipedia-leads.jsonl.gz"
+    def __init__(self, folder: Path, seed: int, most_leads: int | None) -> None:
+        self.leads = list(islice(read_json_lines(folder / "wikipedia-leads.jsonl.gz"), most_leads))
         self.kept: list[str] = []
         self.facts: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         self.labels: dict[str, str] = {}
@@ -81,7 +79,7 @@ class Data:
             if name not in HALVED or chance.random() >= 0.5:
                 self.kept.append(line)
                 directed |= {subject} if name == "directed_by" else set()
-        titles = {lead["title"] for lead in read_json_lines(self.leads)}
+        titles = {lead["title"] for lead in self.leads}
         self.films = [
             iri for iri, facts in self.facts.items() if "directed_by" in facts and self.labels[iri] in titles
         ]
@@ -191,7 +189,7 @@ def prepare(store: stores.Store, data: Data, folder: Path) -> list[list[str]]:
 def measure(url: str, data: Data, options: argparse.Namespace) -> Iterator[list[str]]:
     chance = random.Random(options.seed)
     queries = list(data.queries(options.queries, chance))
-    films = chance.sample(data.bereft, min(options.questions, len(data.bereft)))
+    films = chance.sample(data.bereft, min(options.limit, len(data.bereft)))
     for graphs, name in (([HALF, TEXT], "with text"), ([HALF], "no text")):
         with kgqa.connect(url, graph=graphs, timeout=300) as kg:
             misses = options.misses and TEXT in graphs
@@ -211,21 +209,17 @@ def measure(url: str, data: Data, options: argparse.Namespace) -> Iterator[list[
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--questions", type=int, default=300)
-    parser.add_argument("--queries", type=int, default=80)
+    parser = argument_parser(__doc__, limit=300, starts_stores=True)
+    parser.add_argument("--queries", type=int, default=80, help="for search (default: 80)")
+    parser.add_argument("--leads", type=int, help="to extract from (default: all)")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--misses", action="store_true")
+    add_misses_option(parser)
     options = parser.parse_args()
-    if "KGQA_DATA" not in os.environ:
-        parser.error("Set KGQA_DATA to the folder that holds metaqa/.")
-    data = Data(Path(os.environ["KGQA_DATA"]) / "metaqa", options.seed)
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        store = stores.start("virtuoso", name="relaxation", port=0, memory=1024, home=folder)
-        stack.callback(store.stop, remove=True)
-        rows = prepare(store, data, folder) + list(measure(store.url, data, options))
-    print(text_table(rows, header=["measure", "result"]))
+    data = Data(options.data / "metaqa", options.seed, options.leads)
+    with own_virtuoso() as (store, folder):
+        print_table(
+            ["measure", "result"], [*prepare(store, data, folder), *measure(store.url, data, options)]
+        )
 
 
 if __name__ == "__main__":

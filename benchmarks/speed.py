@@ -3,6 +3,7 @@
     python -m benchmarks.speed [--work DIR] [--limit N] [--only PART ...] [--slowest N]
 
 It starts its own Virtuosos, loaded from $KGQA_DATA. With --work their databases are kept for the next run.
+Two fifths of the questions are asked through the slow proxy.
 """
 
 import argparse
@@ -25,8 +26,8 @@ import requests
 
 import kgqa
 from benchmarks import tenfold
+from benchmarks.common import argument_parser, graph_of, records
 from benchmarks.proxy import FaultProxy
-from benchmarks.subgraph import add_data_option, graph_of, read_set
 from kgqa.language import default_similarity
 
 METAQA, DBPEDIA = "metaqa/dev-2hop", "dbpedia/qald9-dev"
@@ -213,7 +214,7 @@ class Benchmark:
         return self._stack.enter_context(FaultProxy(self._url, delay=DELAY)).url
 
     def _questions(self, name: str, count: int) -> list[str]:
-        return [item["question"] for item in read_set(self._options.data, name, count)]
+        return [item["question"] for item in records(self._options, name)[:count]]
 
     def _near_run(self, name: str) -> Run:
         return self._run(self._url, graph_of(name), name, self._options.limit, _TRIVIAL_PER_QUESTION)
@@ -235,12 +236,8 @@ class Benchmark:
 
 def main() -> None:
     parts = ("near", "distant", "many", "cold", "tenfold", "hub")
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    add_data_option(parser)
+    parser = argument_parser(__doc__, limit=100, starts_stores=True)
     parser.add_argument("--work", type=Path, metavar="DIR", help="keep the stores' databases here")
-    parser.add_argument(
-        "--limit", type=int, default=100, help="questions from each set (default: 100); two fifths by proxy"
-    )
     parser.add_argument(
         "--only", nargs="+", choices=parts, default=parts, metavar="PART", help=", ".join(parts)
     )

@@ -1,26 +1,24 @@
 """Measure whether BiDPPR's ranking would improve `ask`, and what it would cost.
 
-    python -m benchmarks.steering URL [--sets metaqa/train-3hop ...] [--limit N]
+    python -m benchmarks.steering [--endpoint URL] [--limit N] [--sets metaqa/train-3hop ...]
 
 Two uses are tried. "Re-ranked" multiplies the confidence of each of the top readings by a power of its
 answers' mean score. "Proposed" replaces a doubtful best reading by the predicate path that leads to the most
-score. The endpoint holds each graph of $KGQA_DATA as urn:graph:NAME.
+score.
 """
 
-import argparse
 import statistics
 from collections import defaultdict
 
 from rdflib import Variable
 
 import kgqa
-from benchmarks.subgraph import add_data_option, graph_of, read_set
+from benchmarks.common import argument_parser, open_graph, print_table, records
 from kgqa.evaluation.grading import grade
 from kgqa.files import Row
 from kgqa.jobs import progress_bar
 from kgqa.matching import Interpretation, Reading
 from kgqa.sparql import Filter, Path, Select, Step, Term, call, is_writable
-from kgqa.text import text_table
 
 SETS = ("metaqa/train-2hop", "metaqa/train-3hop", "pathquestion/train-2hop", "pathquestion/train-3hop")
 POWERS = (0.25, 1.0)
@@ -94,26 +92,20 @@ def try_question(kg: kgqa.KnowledgeGraph, item: Row) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("url")
-    add_data_option(parser)
+    parser = argument_parser(__doc__, limit=100)
     parser.add_argument("--sets", nargs="+", default=SETS)
-    parser.add_argument("--limit", type=int, default=100, help="questions from each set (default: 100)")
     options = parser.parse_args()
 
     rows = []
     for name in options.sets:
-        items, results = read_set(options.data, name, options.limit), []
-        with (
-            kgqa.connect(options.url, graph=graph_of(name), timeout=300) as kg,
-            progress_bar(name, total=len(items)) as bar,
-        ):
+        items, results = records(options, name)[: options.limit], []
+        with open_graph(options, name) as kg, progress_bar(name, total=len(items)) as bar:
             kg.ask(items[-1]["question"])
             for item in items:
                 results.append(try_question(kg, item))
                 bar.update()
-        rows.append([name, *(f"{statistics.mean(each[key] for each in results):.3f}" for key in results[0])])
-    print(text_table(rows, header=["set", *results[0]]))
+        rows.append([name, *(statistics.fmean(each[key] for each in results) for key in results[0])])
+    print_table(["set", *results[0]], rows)
 
 
 if __name__ == "__main__":

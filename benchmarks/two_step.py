@@ -15,8 +15,9 @@ import time
 from collections.abc import Iterator
 from itertools import islice
 
+from benchmarks.common import argument_parser, open_graph, print_table, questions
 from benchmarks.refine import FILES
-from benchmarks.simulation import argument_parser, open_graph, print_table, questions, user_feedback
+from benchmarks.simulation import user_feedback
 from kgqa.feedback.clues import Clues
 from kgqa.feedback.frames import frame_of
 from kgqa.feedback.hwspan import Found, PatternSpace, cover, weighted
@@ -59,7 +60,7 @@ def two_step(space: PatternSpace, wanted: Marks, unwanted: Marks) -> list[Found]
 
 def measure(options: argparse.Namespace, name: str) -> list[object]:
     fetching, fast, slow, as_near = [], [], [], []
-    with open_graph(options, name.split("/")[0]) as kg:
+    with open_graph(options, name) as kg:
         for example in questions(options, name, options.limit):
             answer = kg.ask(example.question)
             marks = user_feedback(answer, example)
@@ -87,7 +88,7 @@ def measure(options: argparse.Namespace, name: str) -> list[object]:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, limit=None)
+    parser = argument_parser(__doc__)
     parser.add_argument("files", nargs="*", default=FILES, help="question files, without their suffixes")
     options = parser.parse_args()
     header = ["file", "refined", "fetch s", "HWspan s", "two-step s", "ratio", "with fetch", "HWspan as near"]
