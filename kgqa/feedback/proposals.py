@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from rdflib import Literal
+from rdflib import Literal, URIRef
 
 from kgqa.connection import Connection
 from kgqa.feedback.building import Edited, build
@@ -28,7 +28,7 @@ from kgqa.feedback.variants import (
 )
 from kgqa.matching import Reading
 from kgqa.mining.values import Given, key_of, number_in
-from kgqa.sparql import Ask, Query, Term
+from kgqa.sparql import Ask, Query, Term, descendants
 
 _CHANGED_OPERATOR = 1.1
 _DROPPED_OPERATOR = 2.5
@@ -36,6 +36,7 @@ _EXTRA_MEMBER = 1.2
 _DROPPED_MEMBER = 1.0
 _OTHER_READING = 0.9
 _PER_DOUBT = 0.15  # for each factor of e by which a reading was less likely than the runner-up
+_ACCOUNTED_FOR = 0.5
 _NEAREST = 12
 _MOST_MARKS = 6  # of each side, to grow patterns from; a query is checked against all
 
@@ -69,7 +70,7 @@ class Proposer:
                     _DROPPED_OPERATOR, build(looser, [Edited.unchanged(shape) for shape in looser.shapes])
                 )
         if isinstance(frame.head, Ask):
-            yield from self._verdicts(feedback)
+            yield from (each for each in self._verdicts(feedback) if self._keeps_names(each.query))
         elif not feedback.positives:
             yield from self._without(feedback.wrong, shown)
         else:
@@ -145,6 +146,28 @@ class Proposer:
             ]
             yield from self._mined(frame, graphs, 0)
         yield from self._nearby(frame, None)
+
+    def _keeps_names(self, query: Query) -> bool:
+        """Whether a query is still about the things asked about. Without them, anything may be true."""
+        old, new = ({key_of(term) for term in self._things_in(each)} for each in (self._query, query))
+        if not self._clues.question:
+            return len(new) >= len(old)
+        lost = {
+            position
+            for mention in self._clues.mentions
+            if any(key_of(each.term) in old - new for each in mention.candidates)
+            for position in range(mention.start, mention.end)
+        }
+        fits = zip(self._clues.content, self._clues.explained(query), strict=True)
+        return all(fit >= _ACCOUNTED_FOR for token, fit in fits if token.index in lost)
+
+    def _things_in(self, query: Query | None) -> list[Term]:
+        terms = [part for part in descendants(query) if isinstance(part, URIRef | Literal)]
+        return [
+            term
+            for term in terms
+            if isinstance(term, Literal) or not self._connection.profile.is_schema(term)
+        ]
 
     def _without(self, wrong: Sequence[Given], shown: Sequence[Term]) -> Iterator[Proposal]:
         """With nothing marked right, the answers that were not crossed out are probably so."""

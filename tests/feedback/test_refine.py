@@ -1,7 +1,9 @@
 import pytest
 from rdflib import Namespace
 
+import kgqa
 from kgqa import InputError
+from kgqa.matching import Interpretation, Reading
 from kgqa.sparql import Union, parse, walk
 
 EX = Namespace("http://example.org/")
@@ -156,6 +158,15 @@ def test_a_corrected_no(kg, feedback):
     refined = refine(kg, "ASK { :Bea :deathPlace :Aston }", **feedback)
     assert refined
     assert refined.edits == ['Replaced the relation "death place" with "birth place".']
+
+
+def test_a_no_is_not_mended_by_dropping_who_was_asked_about():
+    question = "Did Ridley Scott direct Inception?"
+    with kgqa.demo() as kg:
+        query = "PREFIX : <http://example.org/demo/> ASK { :Inception :director :Ridley_Scott }"
+        answer = kgqa.Answer(kg.connection, Interpretation(question, (Reading(parse(query)),)))
+        with pytest.raises(InputError, match="No query can satisfy"):
+            kg.refine(answer, missing=[True])
 
 
 def test_a_corrected_yes(kg):
