@@ -14,7 +14,7 @@ from kgqa.answer.explanation import explain
 from kgqa.answer.namesakes import tell_apart
 from kgqa.answer.notebook import answer_html
 from kgqa.answer.picture import draw_query
-from kgqa.answer.support import Fact, supporting_triples
+from kgqa.answer.support import Fact, sources_of, supporting_triples
 from kgqa.connection import Connection
 from kgqa.endpoint import Row, Table, time_limit, watch_completeness
 from kgqa.errors import InputError, KgqaError
@@ -135,6 +135,8 @@ class Answer:
         """What the query asks for, in plain English that tells namesakes apart."""
         if self.reading is None:
             return ""
+        if self.scores:  # The rows of a search have many queries, and its patterns in common.
+            return " ".join(self.question.split())
         with time_limit(self._connection.timeout):
             names = self._names_in(self.reading) | tell_apart(self._connection, self.interpretation.readings)
             return describe(self.reading.query, names, self._connection.profile.type_predicate)
@@ -151,11 +153,22 @@ class Answer:
     @property
     def triples(self) -> list[Fact]:
         """Facts of the graph that support the answer: all of them for a short answer, else a sample."""
+        if self.scores:
+            return list(dict.fromkeys(fact.triple for each in self.evidence for fact in each.facts))
         if self._triples is None:
             with time_limit(self._connection.timeout):
                 endpoint, reading = self._connection.endpoint, self.reading
                 self._triples = supporting_triples(endpoint, reading.query) if reading and self else []
         return list(self._triples)
+
+    def sources(self, triples: Sequence[Fact]) -> list[tuple[str, ...]]:
+        """For some of the `triples`, the names of the endpoints that hold each."""
+        with time_limit(self._connection.timeout):
+            return sources_of(self._connection.endpoint, triples)
+
+    @property
+    def is_federated(self) -> bool:
+        return len(self._connection.endpoint.members) > 1
 
     def texts(self, terms: Sequence[Term | None]) -> list[str]:
         """Any terms as text for people: a thing's label, or a value. A missing one is empty."""

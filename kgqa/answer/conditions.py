@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from rdflib import Variable
+from rdflib import Literal, Variable
 
 from kgqa.sparql import Aggregate, Bind, Call, Expression, Select, Slot, Term, descendants, variables_in, walk
 
@@ -37,7 +37,7 @@ class Condition:
 
 
 def read_filter(test: Expression, bars: Mapping[Variable, str]) -> Iterator[Condition]:
-    """``bars`` are the words for the figures that subqueries compute. Tests of a value's type say nothing."""
+    """``bars`` are the words for the figures that subqueries compute. Tests of a value's form say nothing."""
     match test:
         case Call("&&" | "||" as joint, parts):
             found = (condition for part in parts for condition in read_filter(part, bars))
@@ -45,6 +45,8 @@ def read_filter(test: Expression, bars: Mapping[Variable, str]) -> Iterator[Cond
                 yield replace(condition, is_alternative=True) if position and joint == "||" else condition
         case Call("!", (Call("=" | "sameTerm" | "SAMETERM", sides),)):
             yield from read_filter(Call("!=", sides), bars)
+        case Call("REGEX", (_, Literal() as shape, *_)) if shape.startswith("^["):
+            pass
         case Call(function, (left, right, *_)) if function.upper() in _WORDS:
             operator = function.upper()
             if not set(variables_in(left)).difference(bars):

@@ -69,8 +69,18 @@ def _evidence(answer: Answer) -> list[str]:
 
 
 def _triples(answer: Answer) -> list[str]:
-    answer.texts([term for triple in answer.triples for term in triple])  # One request for all the labels.
-    return [" | ".join(answer.texts(triple)) for triple in answer.triples]
+    if answer.scores and not answer.is_federated:
+        return []  # A search's evidence has them all.
+    triples = answer.triples[: _LINES_SHOWN + 1]
+    answer.texts([term for triple in triples for term in triple])  # One request for all the labels.
+    lines = [" | ".join(answer.texts(triple)) for triple in triples]
+    if not answer.is_federated:
+        return lines
+    sources = answer.sources(triples)
+    return [
+        f"{line} (from {' and '.join(names)})" if names else line
+        for line, names in zip(lines, sources, strict=True)
+    ]
 
 
 def _shortened(lines: list[str], most: int = _LINES_SHOWN) -> list[str]:

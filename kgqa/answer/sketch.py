@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 from rdflib import URIRef, Variable
 
+from kgqa import extracted
 from kgqa.answer.conditions import Condition, read_bars, read_filter, read_ranking
 from kgqa.sparql import (
     Aggregate,
@@ -39,7 +41,7 @@ class Link:
     """A triple pattern. Those in different ``branch``es of a union are alternatives."""
 
     subject: Slot
-    predicate: URIRef | Variable
+    predicate: Slot
     object: Slot
     negated: bool = False
     branch: int = 0
@@ -67,7 +69,7 @@ def sketch(query: Query, type_predicate: URIRef) -> Sketch:
     reader = _Reader()
     reader.visit(query.where if isinstance(query, Ask) else (query,), negated=False, branch=0)
     found = reader.found
-    for link in dict.fromkeys(reader.links):
+    for link in dict.fromkeys(_with_phrases(reader.links)):
         is_class = link.predicate == type_predicate and found.terms_for(link.object) and not link.negated
         if is_class and isinstance(link.subject, Variable):
             found.classes.setdefault(link.subject, []).append(link.object)
@@ -85,6 +87,17 @@ def sketch(query: Query, type_predicate: URIRef) -> Sketch:
         elif source is not None:
             found.conditions.setdefault(source, []).append(condition)
     return found
+
+
+def _with_phrases(links: list[Link]) -> Iterator[Link]:
+    """The links, with one for each extracted fact in place of the triples that it is stored as."""
+    parts = {(link.subject, link.predicate): link.object for link in links}
+    for link in links:
+        ends = parts.get((link.subject, extracted.SUBJECT)), parts.get((link.subject, extracted.OBJECT))
+        if ends[0] is None or ends[1] is None:
+            yield link
+        elif link.predicate == extracted.PHRASE:
+            yield replace(link, subject=ends[0], predicate=link.object, object=ends[1])
 
 
 class _Reader:
@@ -117,8 +130,12 @@ class _Reader:
                 case Optional(inner) | Graph(_, inner) | Service(_, inner):
                     self.visit(inner, negated, branch)
                 case Union(branches):
-                    for number, inner in enumerate(branches, start=1):
-                        self.visit(inner, negated, number if len(branches) > 1 else branch)
+                    # Beside a predicate, the text's phrases for it say nothing new.
+                    told = [
+                        inner for inner in branches if extracted.PHRASE not in descendants(inner)
+                    ] or branches
+                    for number, inner in enumerate(told, start=1):
+                        self.visit(inner, negated, number if len(told) > 1 else branch)
                 case Bind(expression, variable):
                     self._computed[variable] = expression
                 case Select() if _only_sets_a_bar(pattern, patterns):

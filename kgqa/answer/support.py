@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from typing import TypeAlias
 
-from rdflib import Literal, Variable
+from rdflib import Literal, URIRef, Variable
 
+from kgqa import extracted
 from kgqa.endpoint import Endpoint
+from kgqa.endpoint.context import map_concurrently
 from kgqa.sparql import (
     Ask,
     Bind,
@@ -54,7 +57,32 @@ def supporting_triples(endpoint: Endpoint, query: Query) -> list[Fact]:
             bound = [term for term in terms if isinstance(term, Term)]
             if len(bound) == len(slots):
                 facts[bound[0], bound[1], bound[2]] = None
-    return list(facts)
+    return _with_phrases(list(facts))
+
+
+def sources_of(endpoint: Endpoint, facts: Sequence[Fact]) -> list[tuple[str, ...]]:
+    """For each fact, the names of the members that hold it. An extracted one has none."""
+
+    def holders(fact: Fact) -> tuple[str, ...]:
+        subject, predicate, object_ = fact
+        return (
+            endpoint.source_of(Triple(subject, predicate, object_)) if isinstance(predicate, URIRef) else ()
+        )
+
+    return map_concurrently(holders, facts, endpoint.preset.max_connections)
+
+
+def _with_phrases(facts: list[Fact]) -> list[Fact]:
+    """The facts, with each extracted one as a subject, a phrase and an object."""
+    parts = {(node, predicate): value for node, predicate, value in facts}
+    folded = []
+    for fact in facts:
+        node, predicate, phrase = fact
+        if (node, extracted.SUBJECT) not in parts or (node, extracted.OBJECT) not in parts:
+            folded.append(fact)
+        elif predicate == extracted.PHRASE:
+            folded.append((parts[node, extracted.SUBJECT], phrase, parts[node, extracted.OBJECT]))
+    return list(dict.fromkeys(folded))
 
 
 class _Witness:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kgqa.extraction.chunks import ARGUMENTS, VERBS, Chunk, Tag
 from kgqa.extraction.discourse import Argument, Discourse, Role
-from kgqa.extraction.vocabulary import IS_A, relation_phrase
+from kgqa.extraction.phrases import IS_A, relation_phrase
 from kgqa.language.function_words import BE
 
 Words = tuple[str, ...]

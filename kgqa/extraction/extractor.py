@@ -18,9 +18,9 @@ from kgqa.extraction.discourse import Argument, Role, base_title
 from kgqa.extraction.documents import Document, Documents, read_documents
 from kgqa.extraction.entities import Gazetteer, choose, neighbourhoods
 from kgqa.extraction.ledger import Ledger, Node, can_write, format_of
+from kgqa.extraction.phrases import phrase_literal
 from kgqa.extraction.reading import Batch, Stated, read_batch
 from kgqa.extraction.units import DATE, MONTHS, bridged_spans
-from kgqa.extraction.vocabulary import phrase_literal
 from kgqa.files import FilePath, write_atomically
 from kgqa.jobs import progress_bar, run_job
 from kgqa.linking import ValueKind, value_kind

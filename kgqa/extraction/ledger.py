@@ -16,13 +16,13 @@ import pyoxigraph
 from pyoxigraph import NamedNode, Quad, RdfFormat
 from rdflib import Literal, URIRef
 
+from kgqa import extracted
 from kgqa.errors import InputError
-from kgqa.extraction import vocabulary
 
 Node = URIRef | Literal
 
 #: The graph of the facts, in the formats that name one.
-TEXT_GRAPH = vocabulary.NAMESPACE + "text-graph"
+TEXT_GRAPH = extracted.NAMESPACE + "text-graph"
 
 _FORMATS = {
     ".nt": RdfFormat.N_TRIPLES,
@@ -92,27 +92,25 @@ class Ledger:
                 output = stack.enter_context(
                     gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0)
                 )
-            pyoxigraph.serialize(quads, output, syntax, prefixes={"kgqa": vocabulary.NAMESPACE})
+            pyoxigraph.serialize(quads, output, syntax, prefixes={"kgqa": extracted.NAMESPACE})
 
     def _triples(self) -> Iterator[tuple[str, str, NamedNode | pyoxigraph.Literal]]:
-        yield str(vocabulary.EXTRACTION), vocabulary.VERSION, pyoxigraph.Literal(vocabulary.FORMAT_VERSION)
+        yield str(extracted.EXTRACTION), extracted.VERSION, pyoxigraph.Literal(extracted.FORMAT_VERSION)
         rows = self._database.execute("SELECT * FROM stated ORDER BY subject, phrase, object, sentence")
         for (subject, phrase, object_), group in groupby(rows, key=lambda row: row[:3]):
             sentences = [row[3] for row in group]
             # Named by its sentences too, so that the facts of two runs never lend one node two counts.
-            fact = f"{vocabulary.NAMESPACE}fact:{_digest(subject, phrase, object_, *sentences)}"
-            yield fact, vocabulary.SUBJECT, _decode(subject)
-            yield fact, vocabulary.PHRASE, pyoxigraph.Literal(phrase, language="en")
-            yield fact, vocabulary.OBJECT, _decode(object_)
-            yield fact, vocabulary.COUNT, pyoxigraph.Literal(len(sentences))
+            fact = f"{extracted.NAMESPACE}fact:{_digest(subject, phrase, object_, *sentences)}"
+            yield fact, extracted.SUBJECT, _decode(subject)
+            yield fact, extracted.PHRASE, pyoxigraph.Literal(phrase, language="en")
+            yield fact, extracted.OBJECT, _decode(object_)
+            yield fact, extracted.COUNT, pyoxigraph.Literal(len(sentences))
             for sentence in sentences:
-                yield fact, vocabulary.SOURCE, NamedNode(f"{vocabulary.NAMESPACE}sentence:{sentence}")
+                yield fact, extracted.SOURCE, NamedNode(f"{extracted.NAMESPACE}sentence:{sentence}")
         for sentence, *texts in self._database.execute("SELECT * FROM sentence ORDER BY id"):
-            for predicate, text in zip(
-                (vocabulary.TEXT, vocabulary.TITLE, vocabulary.URL), texts, strict=True
-            ):
+            for predicate, text in zip((extracted.TEXT, extracted.TITLE, extracted.URL), texts, strict=True):
                 if text:
-                    yield f"{vocabulary.NAMESPACE}sentence:{sentence}", predicate, pyoxigraph.Literal(text)
+                    yield f"{extracted.NAMESPACE}sentence:{sentence}", predicate, pyoxigraph.Literal(text)
 
 
 @lru_cache(maxsize=16)

@@ -9,7 +9,7 @@ from math import prod
 
 from rdflib import Literal, URIRef, Variable
 
-from kgqa.extraction.vocabulary import phrase_literal
+from kgqa.extraction.phrases import phrase_literal
 from kgqa.language import tokenize
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.linking import ValueKind, value_kind

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from rdflib import Literal, URIRef, Variable
 
+from kgqa import extracted
 from kgqa.connection import Connection
 from kgqa.endpoint import Endpoint
-from kgqa.extraction import vocabulary
 from kgqa.linking.patterns import batches, look_up
 from kgqa.relaxation.links import Fact
 from kgqa.relaxation.patterns import Patterns, Phrase, Token
@@ -91,10 +91,10 @@ def gather_evidence(
 
 
 def _sentences(endpoint: Endpoint, nodes: Iterable[Term]) -> Mapping[Term, set[Sentence]]:
-    said = (Triple(_FACT, vocabulary.SOURCE, _SENTENCE), Triple(_SENTENCE, vocabulary.TEXT, _TEXT))
+    said = (Triple(_FACT, extracted.SOURCE, _SENTENCE), Triple(_SENTENCE, extracted.TEXT, _TEXT))
     source = (
-        Optional((Triple(_SENTENCE, vocabulary.TITLE, _TITLE),)),
-        Optional((Triple(_SENTENCE, vocabulary.URL, _URL),)),
+        Optional((Triple(_SENTENCE, extracted.TITLE, _TITLE),)),
+        Optional((Triple(_SENTENCE, extracted.URL, _URL),)),
     )
     queries = [
         Select(

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 from rdflib import Literal, URIRef, Variable
 
+from kgqa import extracted
 from kgqa.endpoint import Endpoint
-from kgqa.extraction import vocabulary
 from kgqa.linking import ValueKind, value_kind
 from kgqa.linking.patterns import among
 from kgqa.sparql import Expression, Filter, Group, Pattern, Slot, Term, Triple, all_of, any_of, call
@@ -129,7 +129,7 @@ class Chain:
                 node = self._variable("fact", index)
                 yield from text_triples(node, subject, relation, object_)
                 if counted:
-                    yield Triple(node, vocabulary.COUNT, self._variable("count", index))
+                    yield Triple(node, extracted.COUNT, self._variable("count", index))
             else:
                 assert isinstance(relation, URIRef | Variable)
                 yield Triple(subject, relation, object_)
@@ -151,14 +151,14 @@ class Chain:
 
 def text_triples(node: Variable, subject: Slot, phrase: Slot, object_: Slot) -> Group:
     return (
-        Triple(node, vocabulary.SUBJECT, subject),
-        Triple(node, vocabulary.PHRASE, phrase),
-        Triple(node, vocabulary.OBJECT, object_),
+        Triple(node, extracted.SUBJECT, subject),
+        Triple(node, extracted.PHRASE, phrase),
+        Triple(node, extracted.OBJECT, object_),
     )
 
 
 def is_curated(predicate: Variable) -> Filter:
-    return Filter(call("!", call("STRSTARTS", call("STR", predicate), Literal(vocabulary.NAMESPACE))))
+    return Filter(call("!", call("STRSTARTS", call("STR", predicate), Literal(extracted.NAMESPACE))))
 
 
 def looks_like(variable: Variable, kind: ValueKind) -> Filter:

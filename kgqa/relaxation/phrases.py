@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from rdflib import Literal, Variable
 
+from kgqa import extracted
 from kgqa.endpoint import Endpoint
 from kgqa.errors import InputError
-from kgqa.extraction import vocabulary
-from kgqa.extraction.vocabulary import phrase_key, phrase_literal, relation_phrase
+from kgqa.extraction.phrases import phrase_key, phrase_literal, relation_phrase
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.linking.patterns import whole
 from kgqa.relaxation.patterns import Phrase
@@ -75,13 +75,13 @@ def content_of(phrase: str) -> tuple[str, ...]:
 
 def text_stamp(endpoint: Endpoint) -> int:
     """The number of extracted facts in sight. Where there are none, one look at an index finds that out."""
-    counted = Select((Bind(Aggregate("COUNT"), _FACTS),), (Triple(_FACT, vocabulary.PHRASE, _PHRASE),))
+    counted = Select((Bind(Aggregate("COUNT"), _FACTS),), (Triple(_FACT, extracted.PHRASE, _PHRASE),))
     return sum(int(count or 0) for (count,) in endpoint.select(counted))
 
 
 def read_phrases(endpoint: Endpoint) -> TextPhrases:
-    versions = Select((_COUNT,), (Triple(vocabulary.EXTRACTION, vocabulary.VERSION, _COUNT),))
-    if any(str(version) != str(vocabulary.FORMAT_VERSION) for (version,) in endpoint.select(versions)):
+    versions = Select((_COUNT,), (Triple(extracted.EXTRACTION, extracted.VERSION, _COUNT),))
+    if any(str(version) != str(extracted.FORMAT_VERSION) for (version,) in endpoint.select(versions)):
         raise InputError("The store holds facts that another release of kgqa extracted. Extract them again.")
     columns = (
         _PHRASE,
@@ -89,7 +89,7 @@ def read_phrases(endpoint: Endpoint) -> TextPhrases:
         Bind(Aggregate("SUM", _COUNT), _TOTAL),
         Bind(Aggregate("MAX", _COUNT), _MOST),
     )
-    where = (Triple(_FACT, vocabulary.PHRASE, _PHRASE), Triple(_FACT, vocabulary.COUNT, _COUNT))
+    where = (Triple(_FACT, extracted.PHRASE, _PHRASE), Triple(_FACT, extracted.COUNT, _COUNT))
     order = (Order(_FACTS, descending=True),)
     table = endpoint.select_all(
         Select(columns, where, group_by=(_PHRASE,), order_by=order, limit=_MOST_PHRASES)

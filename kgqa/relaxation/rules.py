@@ -11,7 +11,7 @@ from typing import TypeAlias
 from rdflib import URIRef, Variable
 
 from kgqa.errors import InputError
-from kgqa.extraction.vocabulary import phrase_key
+from kgqa.extraction.phrases import phrase_key
 from kgqa.lexicon import Rule
 from kgqa.relaxation.patterns import (
     Pattern,

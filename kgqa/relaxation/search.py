@@ -141,7 +141,8 @@ class Searcher:
                 *[phrase for phrase in phrases if content_of(phrase.text)][:_PHRASES_MINED_AHEAD],
             ]
         else:
-            texts = [relations] if isinstance(relations, str) else relations
+            is_one = isinstance(relations, str) or not isinstance(relations, Iterable)
+            texts = [relations] if is_one else relations
             chosen = [relation for text in texts for relation in _relations(rulebook, text)]
         mined = run_job(rulebook.mined, chosen, threads=2, label=label)
         return [rule.to_rule() for rules in mined for rule in rules]
@@ -230,8 +231,10 @@ def _columns(select: str | Iterable[str] | None, patterns: Patterns) -> tuple[Va
     return tuple(dict.fromkeys(known[name.lstrip("?$")] for name in names))
 
 
-def _relations(rulebook: Rulebook, text: str) -> list[Relation]:
+def _relations(rulebook: Rulebook, text: object) -> list[Relation]:
     """The predicate that an IRI or prefixed name is, or else a phrase with the predicates of that name."""
+    if not isinstance(text, str) or not text.strip('" '):
+        raise InputError(f"A relation is an IRI or a phrase, not {text!r:.80}.")
     if ":" in text and not any(map(str.isspace, text)):
         return [token for token in parse_patterns(f"?x {text} ?y")[0] if isinstance(token, URIRef)]
     phrase = Phrase(text.strip('" '))

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from rdflib import XSD, Literal, URIRef, Variable
 
+from kgqa import extracted
 from kgqa.endpoint import Endpoint, Table
-from kgqa.extraction import vocabulary
 from kgqa.relaxation.alternatives import Alternative
 from kgqa.relaxation.links import Chain, Fact, Link
 from kgqa.relaxation.patterns import Pattern
@@ -84,7 +84,7 @@ def measure(
     exact = sum(source.size for source in found if source.alternative.is_exact)
     size = exact or (found[0].size if found else 0)
     graph_size = rulebook.phrases.occurrences + sum(
-        info.count for info in rulebook.profile.predicates.values() if vocabulary.NAMESPACE not in info.iri
+        info.count for info in rulebook.profile.predicates.values() if extracted.NAMESPACE not in info.iri
     )
     return Condition(pattern, frozenset(variables), found, size, graph_size)
 

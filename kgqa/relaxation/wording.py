@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from rdflib import RDF, URIRef
 
 from kgqa.connection import Connection
-from kgqa.extraction.vocabulary import IS_A, phrase_key, relation_phrase
+from kgqa.extraction.phrases import IS_A, phrase_key, relation_phrase
 from kgqa.language import lemma, noun_kind, parts_of_speech
 from kgqa.language.function_words import NEGATIONS, PREPOSITIONS
 from kgqa.linking.fit import content_words, word_fit

@@ -7,6 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from rdflib import RDFS, Literal, URIRef, Variable
 
+import kgqa
 from kgqa import EndpointError, InputError
 from kgqa.endpoint import QueryRefused, open_endpoint, time_limit, watch_completeness
 from kgqa.endpoint.federation import bridges
@@ -197,6 +198,16 @@ def test_each_fact_names_its_sources(serve):
     fact = URIRef("urn:a"), URIRef("urn:p")
     assert federation.source_of(Triple(*fact, Literal(1))) == (first.url,)
     assert federation.source_of(Triple(*fact, Literal(2))) == (first.url, second.url)
+
+
+def test_an_explanation_names_each_facts_source(serve):
+    names = f'<urn:fizz> <{RDFS.label}> "Fizz" . <urn:ann> <{RDFS.label}> "Ann" .'
+    first, second = serve(f"{names} <urn:fizz> <urn:maker> <urn:ann> ."), serve("<urn:ann> <urn:age> 31 .")
+    with kgqa.connect([first.url, second.url]) as kg:
+        query = "SELECT ?age { <urn:fizz> <urn:maker> ?who . ?who <urn:age> ?age }"
+        explanation = kg.refine(query, right=[31]).explain()
+    assert f"Fizz | maker | Ann (from {first.url})" in explanation
+    assert f"Ann | age | 31 (from {second.url})" in explanation
 
 
 @pytest.mark.parametrize("fault", ["stopped", "stalled"])

@@ -14,6 +14,8 @@ def test_the_text_supplies_a_missing_fact_and_says_so(extended):
     assert "extracted from text" in answer.explain()
     assert "Dune is a film directed by Ed Pike" in answer.explain()
     assert extended.connection.endpoint.select(parse(answer.sparql)).rows == answer.rows
+    assert answer.description == unrelaxed.description
+    assert ["Dune", "directed by", "Ed Pike"] in map(answer.texts, answer.triples)
 
 
 def test_a_phrase_known_by_overlap_alone_is_a_guess(extended):

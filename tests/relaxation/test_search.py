@@ -19,6 +19,14 @@ def test_phrases_join_the_text_with_the_graph(extended):
     assert answer.evidence[0].facts[0].sentences or answer.evidence[0].facts[1].sentences
 
 
+def test_a_search_is_explained_by_its_rows_alone(extended):
+    answer = extended.search('?film "shot in" "Oslo"', k=1)
+    assert [answer.texts(triple) for triple in answer.triples] == [["Dune", "shot in", "Oslo"]]
+    assert "Birch" not in answer.explain()
+    assert "shot in" in answer.picture
+    assert "subject" not in answer.picture
+
+
 def test_relaxation_adds_rows_below_the_exact_ones(extended):
     exact = extended.search(PREFIX + "?film :director ?who", relax=False)
     relaxed = extended.search(PREFIX + "?film :director ?who")

@@ -1,33 +1,14 @@
-"""How extracted facts are written in RDF.
-
-A fact is a node of its own, so its subject may be a phrase and no ordinary query meets it by accident.
-"""
+"""The form in which relation phrases are stored and compared."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from rdflib import Literal, URIRef
+from rdflib import Literal
 
 from kgqa.language import lemma, parts_of_speech
 from kgqa.language.function_words import BE, HAVE
 from kgqa.sparql import make_literal
-
-NAMESPACE = "urn:kgqa:"
-FORMAT_VERSION = 1
-
-EXTRACTION = URIRef(NAMESPACE + "extraction")
-VERSION = URIRef(NAMESPACE + "version")
-
-SUBJECT = URIRef(NAMESPACE + "subject")
-PHRASE = URIRef(NAMESPACE + "phrase")
-OBJECT = URIRef(NAMESPACE + "object")
-COUNT = URIRef(NAMESPACE + "count")
-SOURCE = URIRef(NAMESPACE + "source")
-
-TEXT = URIRef(NAMESPACE + "text")
-TITLE = URIRef(NAMESPACE + "title")
-URL = URIRef(NAMESPACE + "url")
 
 IS_A = "is a"
 
