@@ -13,7 +13,16 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from kgqa.errors import InputError
-from kgqa.files import MAX_LINES_ABOVE_HEADER, FilePath, read_json_lines, read_lines, read_table, read_text
+from kgqa.files import (
+    MAX_LINES_ABOVE_HEADER,
+    FilePath,
+    is_remark,
+    read_json_lines,
+    read_lines,
+    read_table,
+    read_text,
+)
+from kgqa.spreadsheet import date_reader
 
 Examples: TypeAlias = "FilePath | Iterable[Example | tuple[str, Any] | Mapping[str, Any]]"
 
@@ -88,7 +97,8 @@ def _examples(source: Examples) -> Iterator[Example]:
 
 
 def _file_records(path: FilePath) -> Iterator[tuple[object, str]]:
-    opening = "\n".join(islice(filter(str.strip, read_lines(path)), 2))
+    lines = (line for line in read_lines(path) if line.strip() and not is_remark(line))
+    opening = "\n".join(islice(lines, 2))
     if not _JSON_START.match(opening):
         yield from _table_records(path)
     elif re.match(r"\s*\{.*\}\s*\n\s*\{", opening):
@@ -107,8 +117,11 @@ def _file_records(path: FilePath) -> Iterator[tuple[object, str]]:
 def _table_records(path: FilePath) -> Iterator[tuple[object, str]]:
     """A cell lists answers with ``|`` or on several lines. Rows that repeat a question add to its answers."""
     merged: dict[str, tuple[dict[str, Any], str]] = {}
-    for row in read_table(path, _FIELDS, optional=("answers", "sparql", "id")):
-        answers = [answer.strip() for answer in _ANSWER_SEPARATOR.split(row["answers"]) if answer.strip()]
+    rows = list(read_table(path, _FIELDS, optional=("answers", "sparql", "id")))
+    listed = [list(filter(None, map(str.strip, _ANSWER_SEPARATOR.split(row["answers"])))) for row in rows]
+    read_date = date_reader(answer for given in listed for answer in given)
+    for row, given in zip(rows, listed, strict=True):
+        answers = [read_date(answer, row.place) for answer in given]
         record, _ = merged.setdefault(row["question"], ({**row, "answers": None}, row.place))
         if answers:
             record["answers"] = [*(record["answers"] or ()), *answers]
@@ -149,7 +162,9 @@ def _example(record: object) -> Example:
 def _english(question: object) -> str:
     if isinstance(question, list):  # QALD gives each question in several languages.
         versions = [each for each in question if isinstance(each, Mapping)]
-        question = {str(each.get("language", "en"))[:2]: each.get("string") for each in versions}
+        question = {
+            str(each.get("language", "en")).strip().lower()[:2]: each.get("string") for each in versions
+        }
     if isinstance(question, Mapping):
         question = question.get("en")
     if not isinstance(question, str) or not question.strip():

@@ -17,6 +17,7 @@ import os
 import re
 import secrets
 import shutil
+import warnings
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -75,12 +76,18 @@ def read_lines(path: FilePath, *, max_line: int = MAX_LINE) -> Iterator[str]:
     """Stream a file's lines, without their ends."""
     with open_bytes(path) as stream:
         encoding = _encoding(stream.peek(1024)[:1024], path)
+        has_warned = False
         with io.TextIOWrapper(stream, encoding, errors="surrogateescape") as text:
             try:
                 for number, line in enumerate(iter(lambda: text.readline(max_line + 1), ""), start=1):
                     line = line.removesuffix("\n")
                     if len(line) > max_line:
                         raise InputError(f"{path}, line {number}: longer than {max_line:,} characters.")
+                    if not (has_warned or line.isascii()) and _UNDECODED.search(line):
+                        has_warned = True
+                        warnings.warn(
+                            f"{path} is not UTF-8, so it is read as Windows-1252.", UnicodeWarning, 2
+                        )
                     yield (line if line.isascii() else _repaired(line)).replace("\0", "")
             except UnicodeError as error:
                 raise InputError(f"Cannot read {path}: it is not valid {encoding.upper()}.") from error
@@ -99,7 +106,7 @@ def read_text(path: FilePath, *, limit: int = MAX_TEXT) -> str:
 def read_json_lines(path: FilePath, *, on_error: Callable[[InputError], None] | None = None) -> Iterator[Row]:
     """Stream a file with a JSON object on each line. A bad line raises, or goes to ``on_error``."""
     for number, line in enumerate(read_lines(path), start=1):
-        if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
+        if not line.strip() or is_remark(line):
             continue
         place = f"{path}, line {number}"
         try:
@@ -113,6 +120,11 @@ def read_json_lines(path: FilePath, *, on_error: Callable[[InputError], None] | 
             yield Row(fields, place)
         else:
             _report(InputError(f"{place}: {problem}."), on_error)
+
+
+def is_remark(line: str) -> bool:
+    """Whether a line among JSON Lines is a comment, or the fence of a pasted block of code."""
+    return line.lstrip().startswith(("#", "//", "```"))
 
 
 def read_table(

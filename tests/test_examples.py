@@ -97,3 +97,23 @@ def test_plain_questions_keep_their_commas(tmp_path, name):
 def test_a_bad_file_names_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         read_examples(saved(tmp_path, "bad", content))
+
+
+@pytest.mark.parametrize(
+    "dates", ["25/05/1979|01/02/2024", "5/25/1979|2/1/2024", "25.05.1979|1.2.2024", "1979/05/25|2024/2/1"]
+)
+def test_dates_that_a_spreadsheet_rewrote(tmp_path, dates):
+    (path := tmp_path / "a.csv").write_text(f"question,answers\nWhen?,{dates}\n")
+    assert read_examples(path)[0].answers == ("1979-05-25", "2024-02-01")
+
+
+def test_an_ambiguous_date_is_not_guessed(tmp_path):
+    (path := tmp_path / "a.csv").write_text("question,answers\nWhen?,01/02/2024\n")
+    with pytest.raises(InputError, match=r"line 2: 01/02/2024 .* YYYY-MM-DD"):
+        read_examples(path)
+
+
+def test_json_lines_may_be_pasted_with_a_fence_and_a_comment(tmp_path):
+    lines = ["```jsonl", "# mine", *['{"question": "Who?", "answers": ["Ann"]}'] * 2, "```"]
+    (path := tmp_path / "a.jsonl").write_text("\n".join(lines))
+    assert [example.answers for example in read_examples(path)] == [("Ann",)] * 2

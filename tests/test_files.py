@@ -137,3 +137,9 @@ def test_an_atomic_write_replaces_all_or_nothing(tmp_path):
     assert (path.read_text(), list(path.parent.iterdir())) == ("old", [path])
     write("new", fail=False)
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o640)
+
+
+def test_a_guessed_code_page_is_warned_of_once(saved):
+    with pytest.warns(UnicodeWarning, match="Windows-1252") as caught:
+        read_text(saved("café\nthé\n".encode("cp1252")))
+    assert len(caught) == 1

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from kgqa.cli.common import Commands, Exit, add_command, add_graph_options, add_group, open_graph, show, tell
 from kgqa.cli.output import add_output_options, show_answer
 from kgqa.errors import InputError
+from kgqa.spreadsheet import date_reader
 from kgqa.text import printable, text_table
 
 if TYPE_CHECKING:
@@ -160,11 +161,15 @@ def _read_pairs(path: str) -> dict[str, list[tuple[str, str]]]:
 
     is_json = next(filter(str.strip, read_lines(path)), "").lstrip().startswith("{")
     phrases: dict[str, list[tuple[str, str]]] = {}
-    for row in read_json_lines(path) if is_json else read_table(path, _PAIR_COLUMNS):
+    rows = list(read_json_lines(path) if is_json else read_table(path, _PAIR_COLUMNS))
+    read_date = date_reader(() if is_json else (cell for row in rows for cell in row.values()))
+    for row in rows:
         cells = [row.get(column) for column in _PAIR_COLUMNS]
         if any(cell in (None, "") for cell in cells):
             raise InputError(f"{row.place}: a row needs a phrase, a first and a second.")
         phrase, first, second = map(str, cells)
+        if not is_json:
+            first, second = read_date(first, row.place), read_date(second, row.place)
         phrases.setdefault(phrase, []).append((first, second))
     if not phrases:
         raise InputError(f"{path} has no pairs.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from kgqa.errors import InputError
-from kgqa.files import FilePath, read_json_lines, read_text
+from kgqa.files import MAX_TEXT, FilePath, read_json_lines, read_lines, read_text
 
 Documents: TypeAlias = FilePath | Mapping[str, Any] | Iterable[FilePath | Mapping[str, Any]]
 OnError: TypeAlias = Callable[[InputError], None]
@@ -64,6 +65,9 @@ def _from_path(path: Path, on_error: OnError) -> Iterator[Document]:
 
 def _from_file(path: Path, on_error: OnError) -> Iterator[Document]:
     name = _plain_name(path)
+    if name.suffix.lower() in _JSON_LINES and _opens_a_list(path):
+        yield from _from_json_list(path, on_error)
+        return
     if name.suffix.lower() in _JSON_LINES:
         for row in read_json_lines(path, on_error=on_error):
             yield from _from_mapping(row, row.place, on_error)
@@ -72,6 +76,19 @@ def _from_file(path: Path, on_error: OnError) -> Iterator[Document]:
     if heading := _HEADING.match(text):
         text, title = text[heading.end() :], heading[1]
     yield from _from_mapping({"text": text, "title": title}, str(path), on_error)
+
+
+def _opens_a_list(path: Path) -> bool:
+    return next(filter(str.strip, read_lines(path, max_line=MAX_TEXT)), "").lstrip().startswith("[")
+
+
+def _from_json_list(path: Path, on_error: OnError) -> Iterator[Document]:
+    try:
+        items = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}.") from None
+    for number, item in enumerate(items, start=1):
+        yield from _from_mapping(item if isinstance(item, dict) else {}, f"{path}, item {number}", on_error)
 
 
 def _from_mapping(mapping: Mapping[str, Any], place: str, on_error: OnError) -> Iterator[Document]:

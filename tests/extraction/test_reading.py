@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kgqa.extraction.documents import Document
+from kgqa.extraction.documents import Document, read_documents
 from kgqa.extraction.reading import read_document
 
 
@@ -95,3 +95,10 @@ def test_any_text_is_read_and_its_sentences_are_quoted_from_it(words, title):
     for sentence, statements in read_document(Document(text, title)):
         assert sentence in " ".join(text.split())
         assert all(each.subject.text and each.object.text for each in statements)
+
+
+def test_a_json_list_holds_documents(tmp_path):
+    (path := tmp_path / "all.json").write_text('[\n {"title": "Acme", "text": "It is a firm."},\n 7\n]')
+    skipped = []
+    assert list(read_documents(path, skipped.append)) == [Document("It is a firm.", "Acme")]
+    assert "item 2" in str(skipped[0])
