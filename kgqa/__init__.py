@@ -19,6 +19,7 @@ __all__ = [
     "KgqaError",
     "KnowledgeGraph",
     "Subgraph",
+    "Template",
     "connect",
     "demo",
     "evaluate",
@@ -32,6 +33,7 @@ _HOMES = {
     "Extraction": "kgqa.extraction",
     "KnowledgeGraph": "kgqa.graph",
     "Subgraph": "kgqa.retrieval",
+    "Template": "kgqa.templates",
     "connect": "kgqa.graph",
     "demo": "kgqa.graph",
     "evaluate": "kgqa.evaluation",
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from kgqa.extraction import Extraction
     from kgqa.graph import KnowledgeGraph, connect, demo
     from kgqa.retrieval import Subgraph
+    from kgqa.templates import Template
 else:
 
     def __getattr__(name):

@@ -27,6 +27,7 @@ from kgqa.mining import MinedPath, Value
 from kgqa.relaxation import RuleLike, Searcher
 from kgqa.retrieval import Subgraph
 from kgqa.sparql import Term
+from kgqa.templates import Log, TemplateReader, Templates, learn_templates
 
 MAX_QUESTION_LENGTH = 1_000
 STRATEGIES = ("auto", "node-first", "relation-first", "templates")
@@ -96,6 +97,7 @@ class KnowledgeGraph:
         self.connection = connection
         self.relax = relax
         self._searcher = Searcher(connection)
+        self._templates = TemplateReader(connection)
 
     def __repr__(self) -> str:
         return f"<KnowledgeGraph {self.connection.endpoint.name}>"
@@ -329,6 +331,27 @@ class KnowledgeGraph:
         self.lexicon.add(entries, user=user, origin="mined from pairs")
         return found
 
+    def learn_templates(
+        self,
+        questions: Log,
+        queries: Log,
+        *,
+        tau: int = 1,
+        alpha: float = 0.9,
+        user: str | None = None,
+        executor: Executor | None = None,
+        checkpoint: FilePath | None = None,
+    ) -> Templates:
+        """Build templates from unpaired logs, each a list of texts or a file, and keep them in the lexicon.
+
+        A question may pair with a query that is within ``tau`` edits of it with probability ``alpha``.
+
+        >>> query = "PREFIX : <http://example.org/demo/> SELECT ?who { :Alien :director ?who }"
+        >>> [each.question for each in demo().learn_templates(["Who directed Inception?"], [query])]
+        ['Who directed $name1?']
+        """
+        return learn_templates(self.connection, questions, queries, tau, alpha, user, executor, checkpoint)
+
     def refresh(self) -> None:
         """Forget all cached replies and survey the graph again. Call it after the graph has changed."""
         self.connection.refresh()
@@ -367,7 +390,9 @@ class KnowledgeGraph:
     def _interpret(self, question: str, strategy: str) -> Interpretation:
         """Let every method propose its readings, and rank them together."""
         extra: list[Reading] = feedback.recall(self.connection, question) if strategy == "auto" else []
-        return matching.interpret(self.connection, question, strategy=strategy, extra=extra)
+        extra += self._templates.readings(question) if strategy in ("auto", "templates") else []
+        found = matching.interpret(self.connection, question, strategy=strategy, extra=extra)
+        return self._templates.pool(found)
 
 
 def _check_question(question: object) -> None:

@@ -14,6 +14,7 @@ EXPORTS = [
     "KgqaError",
     "KnowledgeGraph",
     "Subgraph",
+    "Template",
     "connect",
     "demo",
     "evaluate",

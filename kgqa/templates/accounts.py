@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import NamedTuple
 
 from rdflib import URIRef, Variable
 
-from kgqa.language import noun_kind
 from kgqa.language.function_words import BE, POSSESSIVES, PREPOSITIONS
 from kgqa.linking.fit import Form, form_of, spelt_out
 from kgqa.sparql import Slot
@@ -17,7 +16,7 @@ from kgqa.templates.phrasing import Phrasing, Word
 from kgqa.templates.shapes import Shape, slot_kind
 
 _IMPLIED = 0.85
-_SAID_AGAIN = frozenset({"other", "others", "else", "also", "same", "another", "too"})
+_JOINING = frozenset({"and", "or", ",", "&", "the", "as", "well"}) | PREPOSITIONS
 
 
 class Payment(NamedTuple):
@@ -76,6 +75,7 @@ def settle(
         free = [word for word in free if word.at not in best.words]
     fits = {at: fit for payment in payments.values() for at, fit in payment.words.items()}
     spent = {text for word in question.words if word.at in fits for text in word.texts}
+    echoes = sum(word.weight >= 1 and word.texts[:1] != () and word.texts[0] in spent for word in free)
     fits |= {
         word.at: 1.0 for word in free if word.operator in operators or spent.intersection(word.texts[:1])
     }
@@ -83,11 +83,14 @@ def settle(
     unused = tuple(word for word in question.words if word.at not in fits)
     features = {
         "unused": sum(word.weight * (1 - fits.get(word.at, 0.0)) for word in question.words),
-        "unused class": sum(_names_a_kind(question, word) for word in unused),
+        "unused words": sum(word.weight >= 1 for word in unused),
+        "unused head": any(word.weight == 1 and word is question.words[0] for word in unused),
+        "said twice": max(0, echoes - (len(shape.links) + len(shape.classes) - len(shape.terms))),
         "unpaid predicate": sum(1 - each.share for each in payments.values() if each.term not in classes),
         "unpaid class": sum(1 - each.share for each in payments.values() if each.term in classes),
         "unsaid": sum(not each.words for each in payments.values()),
-        "repeated": _repeats(question, shape),
+        "inner variable": any(not slot_kind(s) and not slot_kind(o) for s, _, o in shape.links),
+        "names apart": _are_apart(glossary, question, shape, slots) and not echoes,
         "direction": sum(
             _direction(glossary, question, link, payments[link[1]], slots) for link in shape.links
         ),
@@ -102,18 +105,15 @@ def _fit(word: Word, name_word: str) -> float:
     )
 
 
-def _names_a_kind(question: Phrasing, word: Word) -> bool:
-    """A query may well leave the "river" of "which river" unsaid, but not the verb."""
-    piece = question.pieces[word.at]
-    return word.weight == 1 and piece.job == "noun" and noun_kind(piece.text) is not None
-
-
-def _repeats(question: Phrasing, shape: Shape) -> float:
-    """How often a predicate is used again with no "and" or "other" to say so."""
-    if any(piece.text in _SAID_AGAIN for piece in question.pieces):
-        return 0.0
-    uses = Counter(predicate for _, predicate, _ in shape.links)
-    return sum(uses[p] > 1 and not (slot_kind(s) or slot_kind(o)) for s, p, o in shape.links)
+def _are_apart(glossary: Glossary, question: Phrasing, shape: Shape, slots: Mapping[Variable, int]) -> bool:
+    """Whether two names share a predicate although the question does not list them together."""
+    places: dict[str, int] = {}
+    for slot, at in slots.items():
+        for step in shape.steps_from(slot):
+            other = places.setdefault(glossary.label(step.predicate), at)
+            if not shape.is_yes_no and not question.between(at, other) <= _JOINING:
+                return True
+    return False
 
 
 def _direction(
@@ -133,7 +133,7 @@ def _direction(
     if not payment.words:
         return 0.0
     first, last = min(payment.words), max(payment.words)
-    is_verb = question.pieces[last].job == "verb"
+    is_verb = question.is_verb(last)
     before = question.pieces[first - 1].text if first else ""
     after = question.pieces[last + 1].text if last + 1 < len(question.pieces) else ""
     if not ends:  # "The director of" some variable is the link's object.
@@ -155,10 +155,10 @@ def _disorder(shape: Shape, payments: Mapping[URIRef, Payment], slots: Mapping[V
     """How often a name is nearer to the words of another link than to those of its own."""
 
     def distance(at: int, term: URIRef) -> float:
-        return min((abs(at - place - 0.4) for place in payments[term].words), default=100)
+        return min((abs(at - place - 0.4) for place in payments[term].words), default=inf)
 
     count = 0
     for slot, at in slots.items():
-        own = min((distance(at, step.predicate) for step in shape.steps_from(slot)), default=100)
-        count += own < 100 and any(distance(at, predicate) < own for _, predicate, _ in shape.links)
+        own = min((distance(at, step.predicate) for step in shape.steps_from(slot)), default=inf)
+        count += own < inf and any(distance(at, predicate) < own for _, predicate, _ in shape.links)
     return count

@@ -29,7 +29,7 @@ def unlabelled_cost(first: Skeleton, second: Skeleton) -> int:
 
 
 def least_distance(table: Agreement, cost: int) -> int:
-    """A lower bound on the edit distance in every possible world (theorem 3). ``cost`` is `unlabelled_cost`."""
+    """A lower bound on the distance in every possible world (theorem 3). ``cost`` is `unlabelled_cost`."""
     return cost - _matching_size([reduce(or_, row) for row in table])
 
 

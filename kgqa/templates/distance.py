@@ -25,7 +25,9 @@ def edit_mappings(question: Skeleton, query: Skeleton, tau: int) -> tuple[EditMa
     """
     if abs(question.vertices - query.vertices) + abs(len(question.edges) - len(query.edges)) > tau:
         return ()
-    edges = {frozenset(edge): query.vertices + at for at, edge in enumerate(query.edges)}
+    edges: dict[frozenset[int | None], int] = {
+        frozenset(edge): query.vertices + at for at, edge in enumerate(query.edges)
+    }
     targets = [*range(query.vertices), *[None] * (question.vertices - query.vertices)]
     found = []
     for vertices in dict.fromkeys(permutations(targets, question.vertices)):

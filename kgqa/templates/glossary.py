@@ -21,13 +21,17 @@ _OTHER_FORM = 0.97
 
 
 class Glossary:
-    """``paraphrases`` has, for a lemma, the terms that it has stood for, each with a fit from 0 to 1."""
+    """``paraphrases`` has, for a lemma, the terms that it has stood for, each with a fit from 0 to 1.
+
+    The ``others`` are terms that only the very words of their names can find, which is far cheaper.
+    """
 
     def __init__(
         self,
         profile: Profile,
         terms: Iterable[URIRef],
         paraphrases: Mapping[str, Mapping[URIRef, float]] | None = None,
+        others: Iterable[URIRef] = (),
     ) -> None:
         self._profile = profile
         self._paraphrases = paraphrases or {}
@@ -37,10 +41,17 @@ class Glossary:
         for term in terms:
             for word in self.name(term):
                 self._named[word].append(term)
+        self._spelt: dict[str, list[URIRef]] = defaultdict(list)
+        for term in others:
+            for word in self.name(term):
+                self._spelt[singular(word)].append(term)
 
     def label(self, term: URIRef) -> str:
         """One text for the terms that go by one name, as ``dbo:award`` and ``dbp:awards`` do."""
         return "".join(map(singular, self.name(term))) or str(term)
+
+    def affinity(self, word: str) -> float:
+        return max(self.fits(word).values(), default=0.0)
 
     def paraphrase(self, word: str, term: URIRef) -> float:
         return self._paraphrases.get(lemma(word), {}).get(term, 0.0)
@@ -52,6 +63,7 @@ class Glossary:
     def _fits(self, word: str) -> dict[URIRef, float]:
         """The terms that a word may name, or help to name."""
         found = dict(self._paraphrases.get(lemma(word), {}))
+        found.update(dict.fromkeys(self._spelt.get(singular(word), ()), 1.0))
         for name_word, terms in self._named.items():
             if (fit := literal_fit(word, name_word)) >= LEAST_FIT:
                 found.update({term: fit for term in terms if fit > found.get(term, 0.0)})

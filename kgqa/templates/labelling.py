@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from rdflib import URIRef, Variable
 
-from kgqa.sparql import Select, Slot, variables_in
+from kgqa.sparql import Slot
 from kgqa.templates.accounts import pay
 from kgqa.templates.glossary import Glossary
 from kgqa.templates.graphs import ANY, CertainGraph, Choices, Label, Skeleton, UncertainGraph
@@ -64,18 +64,17 @@ class QueryGraph(NamedTuple):
 
 
 def query_graph(shape: Shape, sorts: Mapping[Variable, str], glossary: Glossary) -> QueryGraph:
-    shown = variables_in(shape.query.columns)[:1] if isinstance(shape.query, Select) else ()
     ends = [end for link in shape.links for end in (link[0], link[2])] + [node for node, _ in shape.classes]
-    nodes = sorted(dict.fromkeys(ends), key=lambda node: (node not in shown, bool(slot_kind(node))))
+    nodes = sorted(dict.fromkeys(ends), key=lambda node: (node != shape.answer, bool(slot_kind(node))))
     tests = {node: name for name, node in shape.operators if name in _TESTS}
     is_counted = any(name == "count" for name, _ in shape.operators)
 
     def label(node: Slot) -> Label:
         if isinstance(node, Variable) and node in sorts:
             return Label(NAME, sorts[node])
-        if node not in shown and (node in tests or node in shape.limits or slot_kind(node)):
+        if node != shape.answer and (node in tests or node in shape.limits or slot_kind(node)):
             return Label(_VALUE, tests.get(node, "="))
-        kind = _VARIABLE if node not in shown else _COUNT if is_counted else _ANSWER
+        kind = _VARIABLE if node != shape.answer else _COUNT if is_counted else _ANSWER
         return Label(
             kind, " ".join(sorted(glossary.label(iri) for at, iri in shape.classes if at == node)) or ANY
         )
@@ -179,7 +178,7 @@ def _plausibility(
     score = sum(relation.strength for relation in set(chosen)) - 0.45 * is_chain * len(anchors)
     for at, relation in zip(anchors, chosen, strict=False):
         steps = min(
-            (len(question.sentence.tree.path(at, word)) + abs(at - word) / 2 for word in relation.words),
+            (len(question.tree.path(at, word)) + abs(at - word) / 2 for word in relation.words),
             default=8,
         )
         score -= 0.04 * steps
@@ -221,6 +220,7 @@ def _head(question: Phrasing) -> set[int]:
     """The first run of nouns."""
     nouns: list[Word] = []
     for word in question.words:
-        if question.pieces[word.at].job == "noun" and (not nouns or nouns[-1].at == word.at - 1):
+        is_noun = not word.operator and not question.is_verb(word.at)
+        if is_noun and (not nouns or nouns[-1].at == word.at - 1):
             nouns.append(word)
     return {word.at for word in nouns}

@@ -9,14 +9,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import islice
-from math import exp, log
+from itertools import combinations, islice, pairwise
+from math import exp
 from typing import NamedTuple
 
-from rdflib import Variable
+from rdflib import URIRef, Variable
 
 from kgqa.connection import Connection
+from kgqa.jobs import progress_bar
+from kgqa.language import Token, tokenize
 from kgqa.linking import Mention
+from kgqa.linking.iris import iri_text
 from kgqa.sparql import Term, substitute
 from kgqa.templates.accounts import settle
 from kgqa.templates.distance import likeliest_mapping
@@ -26,28 +29,14 @@ from kgqa.templates.join import Join
 from kgqa.templates.labelling import QueryGraph, QuestionGraph
 from kgqa.templates.phrasing import Phrasing, phrase
 from kgqa.templates.shapes import NAME, NUMBER, Shape, slot_kind
+from kgqa.templates.weights import PAIR_WEIGHTS, weigh
 from kgqa.templates.workload import LoggedQuery, LoggedQuestion
 
-#: The log-odds of a pair, against the log having no query for the question.
-WEIGHTS = {
-    "pair": 3.0,
-    "unused": -2.0,
-    "unused class": 0.8,
-    "unpaid predicate": -4.0,
-    "unpaid class": -3.0,
-    "unsaid": -0.5,
-    "repeated": -2.0,
-    "direction": 1.0,
-    "disorder": -1.0,
-    "like sorts": 1.0,
-    "step exists": 1.5,
-    "only its inverse exists": -1.0,
-    "queries": 0.5,
-}
 LEAST_PROBABILITY = 0.75
 
 _SAME_NAMES = 12.0
 _QUERIES_PER_NAME = 300
+_BRACKETS = {"(": 1, ")": -1}
 
 
 class Pairing(NamedTuple):
@@ -73,15 +62,34 @@ class Selector:
         self._queries = queries
         self._graphs = graphs
         self._meanings: dict[Shape, Hashable] = {}
-        self._counts: dict[Shape, int] = defaultdict(int)
         self._naming: dict[Term, list[LoggedQuery]] = defaultdict(list)
         for query in queries:
-            self._counts[query.shape] += 1
             for term in query.fillers.values():
                 self._naming[term].append(query)
+        self._spellings: dict[tuple[str, ...], list[Term]] = defaultdict(list)
+        for thing in self._naming:
+            text = iri_text(thing) if isinstance(thing, URIRef) else str(thing)
+            for name in dict.fromkeys((text, text.partition(" (")[0])):
+                self._spellings[_spelling(tokenize(name))].append(thing)
 
-    def similar(self, question: LoggedQuestion, join: Join, first: int) -> list[Pairing]:
-        """The joined queries whose predicates the words could mean. Its graphs start at ``first`` in the join."""
+    def select(self, questions: Sequence[LoggedQuestion], join: Join) -> list[Pairing]:
+        """At most one pairing for each question. The join has the questions' graphs, in their order."""
+        similar, namesakes = [], []
+        with progress_bar("Selecting pairs", total=len(questions), unit="question") as bar:
+            for question, pairings in zip(questions, self.candidates(questions, join), strict=True):
+                similar.append(pairings)
+                namesakes.append(self._namesakes(question))
+                bar.update()
+        return list(filter(None, self._choose(similar, namesakes)))
+
+    def candidates(self, questions: Sequence[LoggedQuestion], join: Join) -> Iterator[list[Pairing]]:
+        first = 0
+        for question in questions:
+            yield self._similar(question, join, first)
+            first += len(question.graphs)
+
+    def _similar(self, question: LoggedQuestion, join: Join, first: int) -> list[Pairing]:
+        """The joined queries whose predicates the words could mean. ``first`` is its place in the join."""
         found: dict[object, Pairing] = {}
         for number, asked in enumerate(question.graphs, start=first):
             for block in join.blocks[number]:
@@ -98,11 +106,15 @@ class Selector:
                         found[key] = Pairing(question.phrasing, query, slots, {"like sorts": likeness})
         return [weighed for pairing in found.values() if (weighed := self._weigh(pairing, question))]
 
-    def namesakes(self, question: LoggedQuestion) -> list[Pairing]:
+    def _namesakes(self, question: LoggedQuestion) -> list[Pairing]:
         """The queries about the very things that a question names, whatever their structure."""
         mentions: dict[Term, Mention] = {}
-        for mention in sorted(question.mentions, key=lambda mention: mention.end - mention.start):
-            mentions.update(dict.fromkeys((each.term for each in mention.candidates), mention))
+        linked = [(mention, each.term) for mention in question.mentions for each in mention.candidates]
+        for mention, term in sorted(
+            [*linked, *self._spelt_out(question.phrasing.tokens)],
+            key=lambda each: each[0].end - each[0].start,
+        ):
+            mentions[term] = mention
         found = []
         phrasings: dict[tuple[Mention, ...], Phrasing] = {}
         named = (
@@ -113,12 +125,10 @@ class Selector:
                 slot: mentions.get(term) for slot, term in query.fillers.items() if slot_kind(slot) == NAME
             }
             spans = tuple(sorted(filter(None, names.values()), key=lambda mention: mention.start))
-            if len(spans) < len(names) or any(
-                a.end > b.start for a, b in zip(spans, spans[1:], strict=False)
-            ):
+            if len(spans) < len(names) or any(a.end > b.start for a, b in pairwise(spans)):
                 continue
             if spans not in phrasings:
-                phrasings[spans] = phrase(self._connection, question.phrasing.text, spans)
+                phrasings[spans] = phrase(self._connection.parser, question.phrasing.text, spans)
             phrasing = phrasings[spans]
             places = {piece.mention: at for at, piece in enumerate(phrasing.pieces)}
             numbers = [at for at, kind in phrasing.fillers.items() if kind == NUMBER]
@@ -128,7 +138,16 @@ class Selector:
                 found.append(weighed)
         return found
 
-    def choose(
+    def _spelt_out(self, tokens: Sequence[Token]) -> Iterator[tuple[Mention, Term]]:
+        """The log's things whose IRIs or texts the question spells, which the graph may no longer have."""
+        words = [token for token in tokens if token.text[0].isalnum()]
+        for first, last in combinations(range(len(words) + 1), 2):
+            for term in self._spellings.get(_spelling(words[first:last]), ()):
+                start, end = words[first].index, words[last - 1].index + 1
+                is_open = sum(_BRACKETS.get(token.text, 0) for token in tokens[start:end]) > 0
+                yield Mention(start, min(end + is_open, len(tokens)), ()), term
+
+    def _choose(
         self, similar: Sequence[Sequence[Pairing]], namesakes: Sequence[Sequence[Pairing]]
     ) -> list[Pairing | None]:
         """A pairing or none for each question.
@@ -150,7 +169,7 @@ class Selector:
     def _best(self, pairings: Sequence[Pairing], bonus: float) -> Pairing | None:
         leaders: dict[Hashable, tuple[float, Pairing]] = {}
         for pairing in pairings:
-            score = sum(WEIGHTS[name] * value for name, value in pairing.features.items())
+            score = weigh(PAIR_WEIGHTS, pairing.features)
             odds, meaning = (
                 exp(min(score + bonus * pairing.has_same_names, 100)),
                 self._meaning(pairing.query.shape),
@@ -169,7 +188,7 @@ class Selector:
         account = settle(self._glossary, phrasing, shape, slots) if is_whole else None
         if account is None:
             return None
-        features = pairing.features | account.features | {"pair": 1, "queries": log(self._counts[shape])}
+        features = pairing.features | account.features | {"pair": 1}
         if question:
             label = self._glossary.label
             found = [
@@ -191,6 +210,10 @@ class Selector:
             names = {term: Variable("_".join(self._glossary.name(term)) or term) for term in shape.terms}
             self._meanings[shape] = substitute(shape.query, names)
         return self._meanings[shape]
+
+
+def _spelling(tokens: Sequence[Token]) -> tuple[str, ...]:
+    return tuple(token.folded for token in tokens if token.text[0].isalnum())
 
 
 def _has_edge_labels(question: UncertainGraph, query: CertainGraph) -> bool:

@@ -64,6 +64,15 @@ class Shape:
         return tuple(filter(slot_kind, variables_in(self.query)))
 
     @cached_property
+    def slot_kinds(self) -> list[str]:
+        return sorted(map(slot_kind, self.slots))
+
+    @cached_property
+    def answer(self) -> Variable | None:
+        """The variable that is shown or counted."""
+        return next(iter(variables_in(self.query.columns)), None) if isinstance(self.query, Select) else None
+
+    @cached_property
     def classes(self) -> tuple[tuple[Slot, URIRef], ...]:
         """Each node that must be of a class, with that class."""
         return tuple(
@@ -118,11 +127,7 @@ class Shape:
 
 def shape_of(query: Query, profile: Profile) -> tuple[Shape, dict[Variable, URIRef | Literal]]:
     """A query's shape and what stood in each slot. If it has none, the `InputError` gives a short reason."""
-    for pattern in walk(query):
-        if isinstance(pattern, Service | Graph):
-            raise InputError("uses SERVICE or GRAPH")
-        if isinstance(pattern, Triple) and isinstance(pattern.predicate, Variable):
-            raise InputError("has a variable as a predicate")
+    check_patterns(query)
     query = _without_labels(_without_decoration(query), profile)
     for part in descendants(query):
         if isinstance(part, Values) or (isinstance(part, Call) and part.function in _TEXT_TESTS):
@@ -145,6 +150,15 @@ def shape_of(query: Query, profile: Profile) -> tuple[Shape, dict[Variable, URIR
     if len({node for link in shape.links for node in (link[0], link[2])}) > MAX_VERTICES:
         raise InputError(f"has more than {MAX_VERTICES} nodes")
     return shape, fillers
+
+
+def check_patterns(query: Query) -> None:
+    """A template stays within the connection's graph, and asks for particular facts."""
+    for pattern in walk(query):
+        if isinstance(pattern, Service | Graph):
+            raise InputError("uses SERVICE or GRAPH")
+        if isinstance(pattern, Triple) and isinstance(pattern.predicate, Variable):
+            raise InputError("has a variable as a predicate")
 
 
 def _triples(query: Query) -> Iterator[Triple]:

@@ -18,17 +18,17 @@ from kgqa.linking import Candidate, Match, Mention, Profile
 from kgqa.linking.surroundings import Origin
 from kgqa.sparql import Step, Term, make_iri, make_literal
 from kgqa.templates.glossary import Glossary
+from kgqa.templates.graphs import ANY
 from kgqa.templates.labelling import Labeller, QueryGraph, QuestionGraph, query_graph
 from kgqa.templates.logs import Log, Unusable, query_entries, question_entries
+from kgqa.templates.names import choose_names, namesakes
 from kgqa.templates.parsing import LogParser
-from kgqa.templates.phrasing import MAX_TOKENS, Phrasing, choose_names, phrase
+from kgqa.templates.phrasing import MAX_TOKENS, Phrasing, phrase
 from kgqa.templates.shapes import NAME, Shape, shape_of, slot_kind
 from kgqa.templates.sorts import Sorts
 
 _LONGEST_QUESTION = 1_000
 _QUESTIONS_AT_ONCE = 25
-_NEARLY_AS_GOOD = 0.05
-_NAMESAKES = 3
 _TELLING_STEPS = 4
 _FAULTS = (
     (r"an update", "an update"),
@@ -146,7 +146,7 @@ class GraphMaker:
     def _batch(self, linked: Mapping[str, Sequence[Mention]]) -> list[LoggedQuestion]:
         connection = self._connection
         phrasings = [
-            phrase(connection, text, choose_names(connection, text, each)[0][0])
+            phrase(connection.parser, text, choose_names(text, each, self.glossary.affinity)[0].mentions)
             for text, each in linked.items()
         ]
         names = [
@@ -160,7 +160,9 @@ class GraphMaker:
         self._sorts.fetch(telling.items())
         found = []
         for phrasing, named in zip(phrasings, names, strict=True):
-            sorts: dict[int, dict[str, float]] = {at: defaultdict(float) for at in named}
+            sorts: dict[int, dict[str, float]] = {
+                at: defaultdict(float, {} if terms else {ANY: 1.0}) for at, terms in named.items()
+            }
             for at, terms in named.items():
                 odds = [0.25**rank for rank in range(len(terms))]
                 for term, chance in zip(terms, odds, strict=True):
@@ -177,12 +179,6 @@ class GraphMaker:
     def _commonest(self, steps: Iterable[Step]) -> list[Step]:
         predicate = self._connection.profile.predicate
         return sorted(steps, key=lambda step: (-predicate(step.predicate).count, step))[:_TELLING_STEPS]
-
-
-def namesakes(mention: Mention) -> list[Term]:
-    """The terms that a name fits about as well as it fits any."""
-    least = mention.candidates[0].score - _NEARLY_AS_GOOD
-    return [each.term for each in mention.candidates[:_NAMESAKES] if each.score >= least]
 
 
 def steps_around(connection: Connection, terms: Iterable[Term]) -> dict[Term, frozenset[Step]]:

@@ -1,76 +1,15 @@
 import random
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations, permutations, product
-from math import prod
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.templates.exact import EDGE_LABELS, pairs_of, random_query, random_question, worlds
 from kgqa.templates import bounds, join
 from kgqa.templates.distance import edit_mappings, likeliest_mapping, similarity_probability
 from kgqa.templates.graphs import ANY, CertainGraph, Label, Skeleton, UncertainGraph, agreement
 from kgqa.templates.join import FATES, similarity_join
-
-VERTEX_LABELS = [Label("variable"), Label("name", "a"), Label("name", "b"), Label("name", ANY)]
-EDGE_LABELS = [Label("edge", value) for value in "pqrs"]
-
-
-def random_skeleton(rng, most):
-    vertices = rng.randint(1, most)
-    return Skeleton(vertices, tuple(edge for edge in combinations(range(vertices), 2) if rng.random() < 0.55))
-
-
-def alphabets(skeleton):
-    return [VERTEX_LABELS] * skeleton.vertices + [EDGE_LABELS] * len(skeleton.edges)
-
-
-def random_query(rng, most=3):
-    skeleton = random_skeleton(rng, most)
-    return CertainGraph(skeleton, tuple(map(rng.choice, alphabets(skeleton))))
-
-
-def random_question(rng, most=3):
-    skeleton = random_skeleton(rng, most)
-    shares = [[1.0], [1.0], [1.0], [0.5, 0.5], [0.9, 0.1], [0.7, 0.25], [0.6, 0.3, 0.1]]
-    return UncertainGraph(
-        skeleton,
-        tuple(
-            tuple(zip(rng.sample(labels, 3), rng.choice(shares), strict=False))
-            for labels in alphabets(skeleton)
-        ),
-    )
-
-
-def edit_distance(first, second):
-    """By the definition: pad both graphs with absent vertices, and try every bijection."""
-    size = max(first.skeleton.vertices, second.skeleton.vertices)
-
-    def cells(graph, order):
-        places = [(vertex,) for vertex in range(graph.skeleton.vertices)] + list(graph.skeleton.edges)
-        return {
-            frozenset(order[end] for end in at): label for at, label in zip(places, graph.labels, strict=True)
-        }
-
-    def differences(a, b):
-        return sum(not (at in a and at in b and a[at].agrees_with(b[at])) for at in a.keys() | b.keys())
-
-    fixed = cells(first, range(size))
-    return min(differences(fixed, cells(second, order)) for order in permutations(range(size)))
-
-
-def worlds(question, query):
-    for world in product(*question.choices):
-        graph = CertainGraph(question.skeleton, tuple(label for label, _ in world))
-        yield edit_distance(graph, query), prod(share for _, share in world)
-
-
-def pairs_of(found):
-    return {
-        (question, query): round(share, 9)
-        for question in range(len(found.blocks))
-        for query, share in found.partners(question)
-    }
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""The benchmarks of templates. Run ``python -m benchmarks.templates --help``."""
