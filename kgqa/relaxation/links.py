@@ -108,6 +108,9 @@ class Chain:
         relations = [relation for _, relation, _ in self.slots]
         start, *others = sorted(lists, key=lambda name: (name in relations, len(lists[name])))
         patterns += [among(name, lists[name]) for name in others]
+        is_anchored = any(not isinstance(end, Variable) for triple in self.slots for end in triple[::2])
+        if start in relations and is_anchored:
+            return (*patterns, among(start, lists[start]))
         return endpoint.dialect.look_up(start, lists[start], tuple(patterns))
 
     def facts(self, row: Mapping[Variable, Term]) -> tuple[Fact, ...]:

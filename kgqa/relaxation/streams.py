@@ -19,7 +19,7 @@ from kgqa.sparql import Aggregate, Bind, Order, Select, Term, is_writable
 #: The share of a triple's probability that comes from its pattern rather than from the whole graph.
 LAMBDA = 0.9
 
-_TOTAL, _MOST = Variable("_total"), Variable("_most")
+_TOTAL, _MOST, _ANY_PHRASE = Variable("_total"), Variable("_most"), Variable("_phrase")
 
 
 @dataclass(frozen=True)
@@ -174,21 +174,28 @@ def _whole_relation(rulebook: Rulebook, alternative: Alternative, link: Link) ->
 
 
 def _counting(endpoint: Endpoint, chain: Chain) -> Select:
+    link = chain.links[0]
+    is_listed = isinstance(link.relation, tuple)
+    is_named = isinstance(link.subject, tuple) or isinstance(link.object, tuple)
+    if link.in_text and is_listed and is_named and len(chain.links) == 1:
+        # One thing has few phrases. Counting them all is quicker than sending a list of the wanted ones.
+        chain = Chain([link._replace(relation=_ANY_PHRASE)])
     count = chain.counts[0] if chain.counts else None
     total = Aggregate("SUM", count) if count else Aggregate("COUNT")
     query = Select((Bind(total, _TOTAL),), chain.where(endpoint))
     if count:
         query = replace(query, columns=(*query.columns, Bind(Aggregate("MAX", count), _MOST)))
     relation = chain.slots[0][1]
-    if isinstance(relation, Variable) and isinstance(chain.links[0].relation, tuple):
+    if isinstance(relation, Variable) and is_listed:
         query = replace(query, columns=(*query.columns, relation), group_by=(relation,))
     return query
 
 
 def _counted(group: Sequence[Alternative], table: Table) -> Iterator[tuple[Alternative, Source]]:
     rows = [dict(zip(table.columns, row, strict=True)) for row in table if row[0] is not None]
+    is_grouped = table.columns[-1] not in (str(_TOTAL), str(_MOST))
     for alternative in group:
-        own = [row for row in rows if len(group) == 1 or row[table.columns[-1]] in _relations(alternative)]
+        own = [row for row in rows if not is_grouped or row[table.columns[-1]] in _relations(alternative)]
         size = sum(int(row[str(_TOTAL)]) for row in own)
         most = max((int(row.get(str(_MOST)) or 1) for row in own), default=1)
         yield alternative, Source(alternative, size if table.complete else max(size, 1), most)
