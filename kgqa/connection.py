@@ -64,9 +64,6 @@ class Connection:
 
     def _take_survey(self, *, refresh: bool) -> _Survey:
         profile = read_profile(self.endpoint, cache=self.profile_cache, refresh=refresh)
-        return _Survey(
-            profile,
-            Linker(self.endpoint, profile),
-            Vocabulary(profile, self.similarity),
-            Explorer(self.endpoint, profile),
-        )
+        vocabulary = Vocabulary(profile, self.similarity)
+        explorer = Explorer(self.endpoint, profile, is_small=vocabulary.is_small)
+        return _Survey(profile, Linker(self.endpoint, profile), vocabulary, explorer)

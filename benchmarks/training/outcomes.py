@@ -10,6 +10,7 @@ from rdflib import URIRef
 
 from kgqa import EndpointError
 from kgqa.connection import Connection
+from kgqa.endpoint import time_limit
 from kgqa.evaluation.grading import normal
 from kgqa.language import tokenize
 from kgqa.linking.iris import local_name
@@ -20,6 +21,7 @@ from kgqa.matching.verification import SAMPLE_SIZE
 from kgqa.sparql import Ask
 
 _MOST_ROWS = 5_000
+_SECONDS = 1.5
 
 
 @dataclass
@@ -65,12 +67,12 @@ def _mark(connection: Connection, verified: Verified, item: dict[str, Any]) -> f
             return 0.5 * _f1(found, gold)  # It is wrong, and how wrong is not worth a request.
     query = query_for(meaning, connection.profile)
     try:
-        if isinstance(query, Ask):
-            return float(gold == {str(connection.endpoint.ask(query)).lower()})
-        table = connection.endpoint.select_all(query, max_rows=_MOST_ROWS)
-    except EndpointError as error:
-        print(f"{item['question']!r}: {error}"[:300])
-        return 0.0
+        with time_limit(_SECONDS):
+            if isinstance(query, Ask):
+                return float(gold == {str(connection.endpoint.ask(query)).lower()})
+            table = connection.endpoint.select_all(query, max_rows=_MOST_ROWS)
+    except EndpointError:
+        return 0.0  # A reading that cannot be run is a wrong one.
     return _f1(_values(connection, [cell for row in table for cell in row if cell is not None], item), gold)
 
 

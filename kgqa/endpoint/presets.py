@@ -14,6 +14,11 @@ _DBP = Namespace(PREFIXES["dbp"])
 _WDT = Namespace(PREFIXES["wdt"])
 _WIKIBASE = Namespace(PREFIXES["wikibase"])
 _SCHEMA = Namespace(PREFIXES["schema"])
+# Mirrors and extracts of DBpedia are reached without its preset, so these are known everywhere.
+_PAGE_PARTS = "WikiLink WikiLinkText ExternalLink InterLanguageLink ID RevisionID Length OutDegree"
+_PAGE_STRUCTURE = frozenset(
+    _DBO[f"wikiPage{name}"] for name in (*_PAGE_PARTS.split(), "Redirects", "Disambiguates")
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,10 @@ class Preset:
     predicate_label_link: URIRef | None = None
     #: Namespaces of the predicates that state facts, best first. Empty means any.
     predicate_namespaces: tuple[str, ...] = ()
-    noise_predicates: frozenset[URIRef] = frozenset()
+    noise_predicates: frozenset[URIRef] = _PAGE_STRUCTURE
     noise_class_namespaces: tuple[str, ...] = ()
-    redirect_predicates: tuple[URIRef, ...] = ()
-    disambiguation_predicates: tuple[URIRef, ...] = ()
+    redirect_predicates: tuple[URIRef, ...] = (_DBO["wikiPageRedirects"],)
+    disambiguation_predicates: tuple[URIRef, ...] = (_DBO["wikiPageDisambiguates"],)
 
     #: Whether a query may read the whole graph, as counting all its predicates does.
     allows_scans: bool = True
@@ -67,21 +72,7 @@ DBPEDIA = Preset(
     predicate_namespaces=(str(_DBO), str(_DBP), PREFIXES["foaf"], PREFIXES["geo"], PREFIXES["dct"]),
     noise_predicates=frozenset(
         {
-            *(
-                _DBO[f"wikiPage{name}"]
-                for name in (
-                    "WikiLink",
-                    "WikiLinkText",
-                    "ExternalLink",
-                    "InterLanguageLink",
-                    "ID",
-                    "RevisionID",
-                    "Length",
-                    "OutDegree",
-                    "Redirects",
-                    "Disambiguates",
-                )
-            ),
+            *_PAGE_STRUCTURE,
             _DBO["abstract"],
             _DBO["thumbnail"],
             _DBP["wikiPageUsesTemplate"],
@@ -101,8 +92,6 @@ DBPEDIA = Preset(
         "http://umbel.org/",
         "http://www.ontologydesignpatterns.org/",
     ),
-    redirect_predicates=(_DBO["wikiPageRedirects"],),
-    disambiguation_predicates=(_DBO["wikiPageDisambiguates"],),
     allows_scans=False,
     max_rows=10_000,
     max_query_seconds=120,

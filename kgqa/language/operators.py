@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.language.lemmas import is_plural
 from kgqa.language.numbers import ordinal
 from kgqa.language.scales import Scale, plain_degree, scale_of
@@ -65,7 +66,7 @@ _RULES = [
     (
         Action.PAD,
         "",
-        r"on (?:record|file)|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)",
+        r"(?:right )?now|currently|today|at present|at the moment|on (?:record|file)|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)",
     ),
     (Action.COMMAND, "", r"(?:i|we) (?:would like|'d like|want|need)(?: to (?:know|see|find|get|have))?"),
     (Action.COMMAND, "", r"(?:i|we) (?:am|'m|are|'re) (?:looking for|interested in)|(?:a|the) list of"),
@@ -123,7 +124,11 @@ _RULES = [
         r"how many|(?:total )?(?:number|count|no \.) of|count(?: up)?(?: the (?:total )?number of)?",
     ),
     (Action.AGGREGATE, "AVG", r"(?:on|in) average|average|avg|(?<!does )mean(?! \? | $)"),
-    (Action.AGGREGATE, "SUM", r"sums? of|sum(?: up)?|in total|total|combined|altogether|overall"),
+    (
+        Action.AGGREGATE,
+        "SUM",
+        r"sums? of|sum(?: up)?|adds? up to|in all(?= [?.] | $)|in total|total|combined|altogether|overall",
+    ),
     (Action.MEASURE, "", r"how (?P<adjective><adjective>|much)"),
     (Action.SHARE, "", r"same|in common|identical|shar(?:e|es|ed|ing)(?= (?:\S+ )+with | an? | the same )"),
     (Action.GROUP, "", r"(?:for|in|of|by) (?:each|every)|(?:grouped|broken down|split) by|per|each"),
@@ -132,7 +137,45 @@ _PATTERNS = [
     (action, symbol, re.compile(rf"(?<!\S)(?:{pattern})(?:(?<= )|(?= ))"))
     for action, symbol, pattern in _RULES
 ]
-_DOWNWARDS = frozenset({"least", "fewest", "less", "fewer", "bottom", "minimum", "min", "minimal"})
+_DOWNWARDS = frozenset(
+    {"inferior", "least", "fewest", "less", "fewer", "bottom", "minimum", "min", "minimal"}
+)
+_BEFORE_A_COUNT = FUNCTION_WORDS | frozenset(
+    [
+        "total",
+        "average",
+        "mean",
+        "max",
+        "maximum",
+        "min",
+        "minimum",
+        "most",
+        "least",
+        "same",
+        "count",
+        "list",
+        "name",
+        "state",
+        "find",
+        "show",
+        "give",
+        "get",
+        "return",
+        "tell",
+        "display",
+        "exact",
+        "overall",
+        "combined",
+        "equal",
+        "high",
+        "low",
+        "large",
+        "small",
+        "greater",
+        "higher",
+        "lower",
+    ]
+)
 _DESCENDING = frozenset({"descending", "decreasing"})
 
 
@@ -165,13 +208,21 @@ def _symbol(words: Sequence[str], index: int) -> str:
     word, before, after = words[index], words[index - 1] if index else "", words[index + 1 :]
     if before in ("most", "least", "more", "less", "how") and _is_gradable(word, after[0] if after else ""):
         return "<adjective>"
+    if word == "number" and before not in _BEFORE_A_COUNT and "NOUN" in parts_of_speech(before):
+        return word if plain_degree(before, "est") else "<noun>"  # A phone number counts nothing.
     if word in ("first", "last"):
         return (
             word if after and after[0] in ("name", "names") else "<est>" if before in ("the", "'s") else word
         )
     if word != "fewest" and plain_degree(word, "est"):
         return "<est>"
-    if word not in ("fewer", "other") and plain_degree(word, "er") and before not in ("or", "and"):
+    if (
+        word not in FUNCTION_WORDS | {"fewer", "other"}
+        and plain_degree(word, "er")
+        and before not in ("or", "and")
+    ):
+        return "<er>"
+    if word in ("superior", "inferior") and after[:1] == ["than"]:
         return "<er>"
     if after and ordinal(word) and (after[0] in ("most", "least", "-") or plain_degree(after[0], "est")):
         return "<ordinal>"
@@ -194,7 +245,7 @@ def _operator(
 ) -> Operator:
     adjective_at = parts.get("est", parts.get("adjective"))
     scale = Scale() if adjective_at is None else scale_of(_adjective_of(words[adjective_at]))
-    if any(words[parts[name]] in _DOWNWARDS for name in ("most", "bare", "top") if name in parts):
+    if any(words[parts[name]] in _DOWNWARDS for name in ("most", "bare", "top", "est") if name in parts):
         scale = scale.opposite
     if action is Action.SORT and adjective_at is None:
         scale = Scale(rising=any(words[index] in _DESCENDING for index in span))

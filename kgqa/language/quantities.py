@@ -44,7 +44,7 @@ def find_quantities(tokens: Sequence[Token]) -> list[Quantity]:
     for start, word in enumerate(words):
         if found and start < found[-1].end:
             continue
-        if word == "one" and start and words[start - 1] in _BEFORE_THE_PRONOUN_ONE:
+        if word == "one" and _is_pronoun(words, start):
             continue
         ahead = words[start : start + _MOST_WORDS]
         if span := read_date(ahead):
@@ -52,6 +52,11 @@ def find_quantities(tokens: Sequence[Token]) -> list[Quantity]:
         elif quantity := _read_money(ahead, start) or _read_measure(ahead, start):
             found.append(quantity)
     return found
+
+
+def _is_pronoun(words: list[str], at: int) -> bool:
+    is_partitive = words[at + 1 : at + 2] == ["of"] and words[at - 1] not in ("than", "least", "exactly")
+    return is_partitive or (at > 0 and words[at - 1] in _BEFORE_THE_PRONOUN_ONE)
 
 
 def _read_money(words: list[str], start: int) -> Quantity | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from rdflib import Literal, URIRef
@@ -43,7 +43,7 @@ class Mention:
 class NamePart:
     """Tokens that may stand for all ``count`` things whose name contains ``text``.
 
-    ``predicate`` holds those names; it is ``None`` where they are in the IRIs.
+    ``predicate`` holds those names; it is ``None`` where they are in the IRIs. ``function`` is the test.
     """
 
     start: int
@@ -51,3 +51,5 @@ class NamePart:
     text: str
     predicate: URIRef | None
     count: int
+    function: str = "CONTAINS"
+    examples: tuple[URIRef, ...] = field(default=(), compare=False)

@@ -14,6 +14,7 @@ from kgqa.linking.names import Name, Role, words_of
 from kgqa.linking.wording import Word, Wording
 
 _MOST_PREDICATES = 2
+_EXAMPLES = 8
 
 
 class Phrase(NamedTuple):
@@ -48,7 +49,9 @@ def name_parts(phrase: Phrase, names: Iterable[Name]) -> Iterator[NamePart]:
     commonest = sorted(things, key=lambda predicate: (-len(things[predicate]), str(predicate)))
     for predicate in commonest[:_MOST_PREDICATES]:
         if len(things[predicate]) > 1:
-            yield NamePart(phrase.start, phrase.end, text, predicate, len(things[predicate]))
+            found = things[predicate]
+            examples = tuple(sorted(term for term in found if isinstance(term, URIRef))[:_EXAMPLES])
+            yield NamePart(phrase.start, phrase.end, text, predicate, len(found), examples=examples)
 
 
 def _is_content(word: Word) -> bool:

@@ -96,6 +96,10 @@ class SearchedNames:
         preset = self._endpoint.preset
         shares = dict.fromkeys(preset.disambiguation_predicates, _DISAMBIGUATION)
         shares |= dict.fromkeys(preset.redirect_predicates, _REDIRECT)
+        profile = self._naming.profile
+        shares = {
+            link: share for link, share in shares.items() if profile.sampled or link in profile.predicates
+        }
         best_first = (hit.name.term for hit in sorted(hits, key=lambda hit: (-hit.score, hit.name.order())))
         pages = [term for term in dict.fromkeys(best_first) if isinstance(term, URIRef)]
         if not (shares and pages):

@@ -13,11 +13,27 @@ from rdflib import Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint, Table
 from kgqa.linking.profile import Profile, closure
-from kgqa.sparql import Aggregate, Bind, Filter, Group, Select, Step, Term, Triple, Union, call, values
+from kgqa.sparql import (
+    Aggregate,
+    Bind,
+    Filter,
+    Path,
+    Pattern,
+    Select,
+    Slot,
+    Step,
+    Term,
+    Triple,
+    Union,
+    call,
+    values,
+)
 
-_SAMPLED_NODES = 100
+_SAMPLED_NODES = 40
 _SAMPLED_NODES_OF_KIND = 500
-_ORIGINS_PER_REQUEST = 24
+# Samples may hold hubs, whose facts are not read to the end.
+_MOST_FACTS = 200_000
+_ORIGINS_PER_REQUEST = 12
 _CACHED_ENTRIES = 200_000
 _CACHE_SECONDS = 600
 
@@ -26,10 +42,10 @@ _OUT, _IN, _CLASS = map(Variable, ("outgoing", "incoming", "class"))
 
 
 class Origin(NamedTuple):
-    """A set of nodes: the ``terms``, what ``step`` leads to from them, or without terms, from anywhere."""
+    """A set of nodes: the ``terms``, what ``path`` leads to from them, or without terms, from anywhere."""
 
     terms: tuple[Term, ...] = ()
-    step: Step | None = None
+    path: Path = ()
 
 
 @dataclass(frozen=True)
@@ -43,8 +59,9 @@ class Surroundings:
 class Explorer:
     """Fetches the surroundings of a whole frontier at once, and remembers a bounded number of them."""
 
-    def __init__(self, endpoint: Endpoint, profile: Profile) -> None:
+    def __init__(self, endpoint: Endpoint, profile: Profile, *, is_small: bool) -> None:
         self._endpoint = endpoint
+        self._sample_size = _SAMPLED_NODES_OF_KIND if is_small else _SAMPLED_NODES
         self._profile = profile
         self._known: TTLCache[Origin, Surroundings] = TTLCache(
             _CACHED_ENTRIES, _CACHE_SECONDS, getsizeof=lambda found: 5 + len(found.steps) + len(found.classes)
@@ -56,8 +73,8 @@ class Explorer:
             known = {origin: self._known.get(origin) for origin in origins}
         found = {origin: around for origin, around in known.items() if around is not None}
         missing = [origin for origin in known if origin not in found]
-        named = [origin for origin in missing if origin.step is None]
-        reached = [origin for origin in missing if origin.step is not None]
+        named = [origin for origin in missing if not origin.path]
+        reached = [origin for origin in missing if origin.path]
         batches = [
             reached[at : at + _ORIGINS_PER_REQUEST] for at in range(0, len(reached), _ORIGINS_PER_REQUEST)
         ]
@@ -86,31 +103,25 @@ class Explorer:
         return Select((_NODE, _OUT, _IN, _CLASS), (edges,), distinct=True)
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
+        # Each edge gets its own copy of the samples: Virtuoso would scan the graph for a union of edges.
         samples = Union(tuple((self._sample(key, origin),) for key, origin in enumerate(origins)))
-        nodes = Select((_KEY, _NODE), (samples,), limit=len(origins) * _SAMPLED_NODES_OF_KIND)
-        count = Bind(Aggregate("COUNT", _NODE, distinct=True), _COUNT)
+        nodes = Select((_KEY, _NODE), (samples,), limit=len(origins) * self._sample_size)
+        found = (_OUT, _IN, _CLASS)
         branches = tuple(
-            (Select((_KEY, found, count), (nodes, edge), group_by=(_KEY, found)),)
-            for found, edge in zip((_OUT, _IN, _CLASS), self._edges(), strict=True)
+            (Select((_KEY, _NODE, variable), (nodes, edge), limit=_MOST_FACTS),)
+            for variable, edge in zip(found, self._edges(), strict=True)
         )
-        return Select((_KEY, _OUT, _IN, _CLASS, _COUNT), (Union(branches),), in_order=True)
+        count = Bind(Aggregate("COUNT", _NODE, distinct=True), _COUNT)
+        return Select((_KEY, *found, count), (Union(branches),), group_by=(_KEY, *found), in_order=True)
 
     def _sample(self, key: int, origin: Origin) -> Select:
-        assert origin.step is not None
-        where: Group
-        if len(origin.terms) == 1:
-            where = (origin.step.triple(origin.terms[0], _NODE),)
-        else:
-            start = Variable("start")
-            where = (
-                *([values(start, origin.terms)] if origin.terms else []),
-                origin.step.triple(start, _NODE),
-            )
-        if origin.step.forward:
-            where += (Filter(call("!", call("isLiteral", _NODE))),)
-        is_kind = not origin.terms or origin.step.predicate == self._profile.type_predicate
-        size = _SAMPLED_NODES_OF_KIND if is_kind and not self._profile.sampled else _SAMPLED_NODES
-        return Select((Bind(Literal(key), _KEY), _NODE), where, distinct=True, limit=size)
+        start: Slot = origin.terms[0] if len(origin.terms) == 1 else Variable("start")
+        slots = [start, *(Variable(f"via{at}") for at in range(1, len(origin.path))), _NODE]
+        where: list[Pattern] = [values(Variable("start"), origin.terms)] if len(origin.terms) > 1 else []
+        where += [step.triple(*slots[at : at + 2]) for at, step in enumerate(origin.path)]
+        if origin.path[-1].forward:
+            where.append(Filter(call("!", call("isLiteral", _NODE))))
+        return Select((Bind(Literal(key), _KEY), _NODE), tuple(where), distinct=True, limit=self._sample_size)
 
     def _read(self, origins: Sequence[Origin], table: Table) -> dict[Origin, Surroundings]:
         rows = defaultdict(list)
@@ -119,7 +130,7 @@ class Explorer:
                 (outgoing, incoming, class_, int(count[0]) if count else 1)
             )
         return {
-            origin: self._summarise(rows[key] if origin.step else [r for t in origin.terms for r in rows[t]])
+            origin: self._summarise(rows[key] if origin.path else [r for t in origin.terms for r in rows[t]])
             for key, origin in enumerate(origins)
         }
 

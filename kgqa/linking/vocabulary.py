@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from rdflib import URIRef
 
-from kgqa.language import PhraseSimilarity, are_opposites, lemma, stem, tokenize
+from kgqa.language import PhraseSimilarity, are_opposites, lemma, relatedness, singular, stem, tokenize
+from kgqa.language.associations import Associations
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.linking.fit import content_words, spelt_out, word_fit
 from kgqa.linking.profile import ClassInfo, PredicateInfo, Profile
@@ -48,6 +49,8 @@ class Vocabulary:
         self._similarity = similarity
         self._predicates = [info for info in profile.predicates.values() if not info.is_metadata]
         self.match = lru_cache(_CACHE_SIZE)(self._match)
+        self.association = lru_cache(_CACHE_SIZE)(self._association)
+        self._associations = Associations(similarity)
         self.coverage = lru_cache(_CACHE_SIZE)(self._coverage)
         self.best_predicates = lru_cache(_CACHE_SIZE // 10)(self._best_predicates)
         self.best_classes = lru_cache(_CACHE_SIZE // 10)(self._best_classes)
@@ -99,6 +102,10 @@ class Vocabulary:
             fits.append(max(known, semantic, _IN_COMMENT * (lemma(word) in described)))
         return Fit(tuple(fits), max(lexical), cosine)
 
+    def _association(self, word: str, iri: URIRef) -> float:
+        names = self.info(iri).names
+        return self._associations.strength(word, " ".join(content_words(names[0]))) if names else 0.0
+
     def _coverage(self, words: Words, iri: URIRef) -> float:
         """The share of a term's name that the words account for."""
         shares = [0.0]
@@ -128,12 +135,9 @@ class Vocabulary:
     def _best_classes(self, words: Words) -> tuple[tuple[URIRef, float], ...]:
         if len(self.profile.classes) <= _FEW_TERMS:
             return self._ranked(words, self.profile.classes.values())
-        found = [
-            info
-            for head, classes in self._classes_by_head.items()
-            if any(word_fit(word, head) > 0.6 for word in words)
-            for info in classes
-        ]
+        heads = {singular(word) for word in words}
+        heads |= {head for head in self._common_heads for word in words if relatedness(word, head) > 0.6}
+        found = [info for head in sorted(heads) for info in self._classes_by_head.get(head, ())]
         return self._ranked(words, self._shortlist(words, found))
 
     def _shortlist(
@@ -167,9 +171,15 @@ class Vocabulary:
     def _classes_by_head(self) -> dict[str, list[ClassInfo]]:
         index = defaultdict(list)
         for info in self.profile.classes.values():
-            for head in {content_words(name)[-1] for name in info.names}:
+            for head in {singular(content_words(name)[-1]) for name in info.names}:
                 index[head].append(info)
         return dict(index)
+
+    @cached_property
+    def _common_heads(self) -> list[str]:
+        """The nouns of the most populous classes, which alone are also found by their synonyms."""
+        sizes = {head: max(info.count for info in infos) for head, infos in self._classes_by_head.items()}
+        return sorted(sizes, key=lambda head: -sizes[head])[:_FEW_TERMS]
 
 
 def _scaled(cosine: float) -> float:

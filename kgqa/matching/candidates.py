@@ -12,6 +12,7 @@ from kgqa.matching.context import Context
 from kgqa.matching.figures import ORDERED, TEMPORAL
 from kgqa.matching.meaning import Link, Meaning, Thing
 from kgqa.matching.partial import Partial
+from kgqa.matching.ranker import LARGE_SCHEMA
 from kgqa.matching.reading import Alignment
 from kgqa.sparql import Step
 from kgqa.understanding import Features, SemanticGraph, Word, add_up
@@ -29,6 +30,7 @@ class Candidate:
     score: float
     alignments: tuple[Alignment, ...]
     unused: tuple[str, ...]
+    is_doubtful: bool
 
 
 def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]) -> Iterator[Candidate]:
@@ -44,6 +46,7 @@ def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]
             _word_features(context, list(words.values()), partial),
             _answer_features(context, graph, partial),
             _extremes(partial),
+            {LARGE_SCHEMA: not context.vocabulary.is_small, "schema:classless": not context.profile.classes},
         )
         ignored = [each for each in partial.alignments if each.role == "operator" and not each.meaning]
         alignments = tuple(each for each in partial.alignments if each not in ignored)
@@ -52,13 +55,15 @@ def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]
         ]
         unused = (*(context.words_at([at]) for at in sorted(missed)), *(each.words for each in ignored))
         meaning = Meaning(root, graph.asks == "whether", graph.shows_root)
-        yield Candidate(meaning, graph, features, context.weigh(features), alignments, unused)
+        score = context.weigh(features)
+        candidate = Candidate(meaning, graph, features, score, alignments, unused, partial.is_doubtful)
+        yield candidate
         if _returns_to_a_name(root, None):
             is_excluded = any(thing.shared for thing in root.things()) or any(w.twice for w in words.values())
             is_excluded |= not _AGAIN.isdisjoint(context.text(0, 1000).lower().split())
             again = add_up(features, {"answer:revisits": 1, "answer:revisits_against_words": is_excluded})
-            yield Candidate(
-                replace(meaning, revisits=True), graph, again, context.weigh(again), alignments, unused
+            yield replace(
+                candidate, meaning=replace(meaning, revisits=True), features=again, score=context.weigh(again)
             )
 
 
@@ -98,6 +103,8 @@ def _word_features(context: Context, words: Sequence[Word], partial: Partial) ->
             "unused:known": sum(regrets),
             "unused:worst_regret": max(regrets, default=0),
             "unused:worst": max((1 - fit for _, fit in content), default=0),
+            "unused:worst_verb": max((1 - fit for word, fit in content if word.part == "verb"), default=0),
+            "unused:share": sum(1 - fit for _, fit in content) / max(len(content), 1),
             "unused:words": sum(fit < _ACCOUNTED_FOR for _, fit in content),
         },
     )

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from heapq import nlargest
 from math import log
 from typing import NamedTuple
 
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.direction import noun_agreement, owner_agreement, verb_agreement
-from kgqa.matching.figures import ORDERED
-from kgqa.matching.partial import End, best_fits
-from kgqa.matching.routes import Route, Router, kind_after, origin_after
+from kgqa.matching.partial import End, best_fits, leaders
+from kgqa.matching.routes import Route, Router
 from kgqa.sparql import Path, Step, reverse
 from kgqa.understanding import Edge, Features, Word
 
-_CHOICES = 8
-_SHORTLIST = 24
+_CHOICES = 6
+_SHORTLIST = 7
+_LONGER_SHORTLIST = 4
+# A route that accounts for this many words fewer than another is not worth scoring.
+_HOPELESS = 0.9
+_MARGIN = 4.5
 _NOTICEABLE = 0.25
 _VERB_FIRST = 0.15
-_SIMPLE_NODE = 4
+_HINTED_VERB, _HINTED_NOUN = 0.6, 0.4
 
 
 class _Payment(NamedTuple):
@@ -34,12 +35,20 @@ class _Payment(NamedTuple):
     is_verb: bool
 
 
+def _priority(payment: _Payment) -> float:
+    return -payment.strength - _VERB_FIRST * payment.is_verb - 0.05 * payment.agreement
+
+
 class _Offer(NamedTuple):
-    """What the words make of one step. ``reused`` is the fit of words that already paid for another edge."""
+    """What the words make of one step. ``reused`` is the fit of words that already paid for another edge.
+
+    ``hints`` tell how strongly the edge's verbs, and the nouns at its ends, are associated with the step.
+    """
 
     payments: list[_Payment]
     fits: dict[int, float]
     reused: float
+    hints: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -50,35 +59,38 @@ class Choice:
     features: Features
     weight: float
     score: float
+    is_doubtful: bool = False
 
 
-def choose_paths(context: Context, parent: End, edge: Edge, child: End, router: Router) -> list[Choice]:
-    """The best paths for an edge, best first."""
-    return _EdgeScorer(context, parent, edge, child, router).choices()
+Offers = dict[Hashable, dict[Step, _Offer]]
 
 
-class _EdgeScorer:
-    def __init__(self, context: Context, parent: End, edge: Edge, child: End, router: Router) -> None:
+class EdgeScorer:
+    """Scores one edge between two ends. ``offers`` are kept for other ends with the same words."""
+
+    def __init__(
+        self, context: Context, parent: End, edge: Edge, child: End, router: Router, offers: Offers
+    ) -> None:
         self._context = context
         self._parent, self._edge, self._child = parent, edge, child
         self._router = router
-        self._offer = cache(self._make_offer)
         self._is_open = parent.is_open or child.is_open
         self._words = (*edge.words, *parent.words, *child.words)
         self._spent = child.spent if edge.conjunction else parent.spent | child.spent
+        wording = (edge, parent.words, child.words, self._spent, parent.typed, child.typed)
+        self._offers = offers.setdefault(wording, {})
 
     def choices(self) -> list[Choice]:
-        routes = list(self._router.routes())
-        direct = [route for route in routes if len(route.path) == 1]
-        longer = [route for route in routes if len(route.path) > 1]
-        shortlist = [
-            *nlargest(_SHORTLIST, direct, self._promise),
-            *nlargest(_SHORTLIST, longer, self._promise),
-        ]
+        """The best paths for the edge."""
+        routes = [(self._promise(route), route) for route in self._router.routes()]
+        floor = max((promise for promise, route in routes if not route.unseen), default=0) - _HOPELESS
+        direct = [pair for pair in routes if len(pair[1].path) == 1]
+        longer = [pair for pair in routes if len(pair[1].path) > 1 and pair[0] > floor]
+        shortlist = leaders(direct, _SHORTLIST, _HOPELESS) + leaders(longer, _LONGER_SHORTLIST, _HOPELESS)
         taught = dict(self._taught())
         shortlist += [Route(path) for path in taught.keys() - {route.path for route in shortlist}]
         choices = [self._choice(route, *taught.get(route.path, (0.0, []))) for route in shortlist]
-        return nlargest(_CHOICES, choices, key=lambda choice: choice.score)
+        return leaders([(choice.score, choice) for choice in choices], _CHOICES, _MARGIN)
 
     def _taught(self) -> Iterator[tuple[Path, tuple[float, list[Word]]]]:
         for relation, words in self._context.lessons.relations(self._words):
@@ -93,19 +105,38 @@ class _EdgeScorer:
                     yield path, (relation.weight, words)
 
     def _promise(self, route: Route) -> float:
-        fits = best_fits(*(self._offer(step).fits for step in route.path))
-        return sum(fits.values()) - 0.3 * (len(route.path) + route.unseen)
+        path = route.path
+        fits = self._fits(path)
+        relevance = min(self._context.relevance(step.predicate)[1] for step in path)
+        return sum(fits.values()) + relevance - 0.3 * (len(path) + route.unseen)
+
+    def _fits(self, path: Path) -> dict[int, float]:
+        """How well the path accounts for each word, by naming a step or by describing one of its ends."""
+        ends = ((self._parent, path[0].inverse), (self._child, path[-1]))
+        described = [self._router.sorts.described(end.words, step) for end, step in ends if end.words]
+        return best_fits(*(self._offer(step).fits for step in path), *described)
+
+    def _offer(self, step: Step) -> _Offer:
+        offer = self._offers.get(step)
+        if offer is None:
+            offer = self._offers[step] = self._make_offer(step)
+        return offer
 
     def _make_offer(self, step: Step) -> _Offer:
         context, edge = self._context, self._edge
         predicate = context.profile.predicate(step.predicate)
-        payments, fits, reused = [], {}, 0.0
+        payments, reused, hints = [], 0.0, [0.0, 0.0]
+        fits: dict[int, float] = {}
         for end, words in (
             (None, edge.words),
             (self._parent, self._parent.words),
             (self._child, self._child.words),
         ):
             for word, fit in zip(words, context.fits(words, step.predicate) if words else (), strict=True):
+                if word.position not in self._spent:
+                    hint = word.strength * context.vocabulary.association(word.text, step.predicate)
+                    hints[end is not None] = max(hints[end is not None], hint)
+                    fit = max(fit, hint * (_HINTED_NOUN if end else _HINTED_VERB))
                 if fit < _NOTICEABLE:
                     continue
                 if end is None:
@@ -119,19 +150,19 @@ class _EdgeScorer:
                 if end and word.position in end.typed:
                     fit *= 0.8 if agreement > 0 else 0.3
                 payments.append(_Payment(fit, word, words, agreement, end is None))
-        payments.sort(key=lambda payment: -payment.strength - _VERB_FIRST * payment.is_verb)
-        return _Offer(payments, fits, reused)
+        payments.sort(key=_priority)
+        return _Offer(payments, fits, reused, (hints[0], hints[1]))
 
     def _payers(self, path: Path) -> list[_Payment | None]:
         """Each word pays for one step at most, but for those like "grandson" that mean two."""
+        if len(path) == 1:
+            return [next(iter(self._offer(path[0]).payments), None)]
         if len(path) == 2 and (doubled := self._doubled(path)):
             return [doubled, doubled]
         payers: list[_Payment | None] = [None] * len(path)
         offers = [(p, at) for at, step in enumerate(path) for p in self._offer(step).payments[:3]]
         used = set()
-        for payment, at in sorted(
-            offers, key=lambda o: -o[0].strength - _VERB_FIRST * o[0].is_verb - 0.05 * o[0].agreement
-        ):
+        for payment, at in sorted(offers, key=lambda offer: _priority(offer[0])):
             if payers[at] is None and payment.word.position not in used:
                 payers[at] = payment
                 used.add(payment.word.position)
@@ -146,7 +177,7 @@ class _EdgeScorer:
     def _choice(self, route: Route, lesson: float, taught: list[Word]) -> Choice:
         path = route.path
         payers = self._payers(path)
-        fits = best_fits(*(self._offer(step).fits for step in path))
+        fits = self._fits(path)
         features = self._route_features(route, payers)
         spent = {payer.word.position for payer in payers if payer}
         if lesson > 0:
@@ -159,13 +190,17 @@ class _EdgeScorer:
                     features[name] = features.get(name, 0.0) + value
         features["link:taught"] = lesson
         weight = self._context.weigh(features)
-        return Choice(path, fits, frozenset(spent), features, weight, weight + self._context.gain(fits))
+        score = weight + self._context.gain(fits)
+        return Choice(path, fits, frozenset(spent), features, weight, score, route.unseen > 0)
 
     def _route_features(self, route: Route, payers: list[_Payment | None]) -> dict[str, float]:
         path, parent, child = route.path, self._parent, self._child
         is_doubled = len(path) == 2 and payers[0] is not None and payers[0] is payers[1]
         is_longer = len(path) > 1 and not is_doubled
         turns_back = path[-1].inverse in child.steps and not child.is_name
+        is_dangling = not (
+            child.steps or child.is_name or child.wanted or child.is_column or self._edge.negated
+        )
         features: dict[str, float] = {
             "link:two_steps": is_longer and len(path) == 2,
             "link:three_steps": len(path) == 3,
@@ -182,6 +217,9 @@ class _EdgeScorer:
             "link:repeats_sibling": not self._edge.conjunction
             and path[0] in parent.steps
             and not parent.is_name,
+            "link:implausible": 1 - route.plausibility,
+            "link:dangling": is_dangling,
+            "link:dangling_plainly": is_dangling and not self._edge.words and self._edge.marker != "have",
             "link:both_open": parent.is_open and child.is_open,
         }
         if len(path) == 2 and self._is_open:
@@ -189,17 +227,14 @@ class _EdgeScorer:
         return features
 
     def _passes_value_node(self, path: Path) -> bool:
-        """Whether the path ends in a number that a node exists only to hold, as a price holds its amount."""
-        start, (first, second) = (self._parent, path) if self._child.is_open else (self._child, reverse(path))
-        around = self._context.surroundings(origin_after(self._context, start, first)).steps
-        is_holder = len(around) <= _SIMPLE_NODE and sum(not step.forward for step in around) == 1
-        return first.forward and is_holder and kind_after(self._context, second) in ORDERED
+        first, second = path if self._child.is_open else reverse(path)
+        return self._router.sorts.value_of(first) == second
 
     def _step_features(self, path: Path, at: int, payer: _Payment | None) -> Features:
         context, step = self._context, path[at]
         predicate = context.profile.predicate(step.predicate)
         paid = payer.strength if payer else 0.0
-        reused = self._offer(step).reused
+        *_, reused, (verb_hint, noun_hint) = self._offer(step)
         unpaid = 1 - max(paid, reused * self._child.is_shared)
         coverage, relevance = context.relevance(step.predicate)
         known = self._child if self._parent.is_open else self._parent
@@ -212,6 +247,10 @@ class _EdgeScorer:
             "link:uncovered": (1 - coverage) * paid,
             "link:covered_unpaid": coverage * unpaid,
             "link:relevance": relevance / len(path),
+            "hint:verb": verb_hint / len(path),
+            "hint:noun": noun_hint / len(path),
+            "hint:unpaid": max(verb_hint, noun_hint) * unpaid,
+            "hint:none": 1 - max(verb_hint, noun_hint),
             "link:rare": 1
             - log(2 + predicate.count) / log(2 + max(context.profile.triple_count, predicate.count)),
             "link:uncommon_here": 1 - share,
@@ -227,5 +266,9 @@ class _EdgeScorer:
             features["link:phrase_unlike"] = (1 - fit.cosine) * paid
             features["link:word_unlike"] = (1 - fit.lexical) * paid
             features["link:paid_by_light"] = paid * (payer.word.part == "light" and payer.word.strength == 1)
+            features["link:paid_by_class"] = paid * (
+                payer.word.position in self._parent.typed | self._child.typed
+            )
+            features["link:paid_by_modifier"] = paid * (payer.word.part == "modifier")
             features["link:out_of_order"] = len(path) > 1 and at == 0 and payer.group is self._child.words
         return features

@@ -12,6 +12,7 @@ from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.matching.candidates import Candidate
 from kgqa.matching.context import Context
 from kgqa.matching.lessons import lessons_of
+from kgqa.matching.partial import leaders
 from kgqa.matching.queries import query_for
 from kgqa.matching.ranker import Ranker, default_ranker
 from kgqa.matching.reading import Interpretation, Reading
@@ -19,8 +20,9 @@ from kgqa.matching.search import search
 from kgqa.matching.verification import Sample, sample_features, verify
 from kgqa.understanding import NODE_FIRST, RELATION_FIRST, Understander, add_up
 
-_CANDIDATES = 36
-_VERIFIED_AT_ONCE = 12
+_CANDIDATES = 22
+_VERIFIED_AT_ONCE = 10
+_IN_REACH = 4.0
 _READINGS = 10
 # A candidate this far behind the best verified one cannot win by having matches.
 _OUT_OF_REACH = 1.5
@@ -63,7 +65,8 @@ def interpret(
 ) -> Interpretation:
     """A question's readings, best first. ``extra`` ones compete by their ``score``, a probability."""
     tokens = tokenize(question)
-    ranker = default_ranker().adapted(connection.lexicon.snapshot().weights)
+    ranker = default_ranker().for_schema(is_small=connection.vocabulary.is_small)
+    ranker = ranker.adapted(connection.lexicon.snapshot().weights)
     frameworks = _FRAMEWORKS.get(strategy)
     verified = find_candidates(connection, tokens, ranker, frameworks) if frameworks else []
     readings = _with_extra(rank(connection, verified, ranker), extra)
@@ -86,21 +89,20 @@ def find_candidates(
     )
     if not graphs:
         return []
-    context = Context(
-        connection, tokens, graphs, connection.linker.find_name_parts(tokens), lessons, ranker.weigh
-    )
-    candidates = search(context, graphs, _CANDIDATES)
+    # In a large graph nearly every noun is part of some names.
+    parts = connection.linker.find_name_parts(tokens) if connection.vocabulary.is_small else []
+    waiting = search(Context(connection, tokens, graphs, parts, lessons, ranker.weigh), graphs, _CANDIDATES)
     verified: list[Verified] = []
-    for start in range(0, len(candidates), _VERIFIED_AT_ONCE):
-        batch = candidates[start : start + _VERIFIED_AT_ONCE]
-        if verified and not exhaustive:
-            floor = max(ranker.weigh(each.candidate.features) for each in verified) - _OUT_OF_REACH
-            batch = [candidate for candidate in batch if candidate.score > floor]
-        if not batch:
-            break
+    while waiting:
+        batch = (
+            waiting if exhaustive else leaders([(c.score, c) for c in waiting], _VERIFIED_AT_ONCE, _IN_REACH)
+        )
         for candidate, sample in zip(batch, verify(connection, batch), strict=True):
             features = add_up(candidate.features, sample_features(candidate, sample))
             verified.append(Verified(replace(candidate, features=features), sample))
+        floor = max(ranker.weigh(each.candidate.features) for each in verified) - _OUT_OF_REACH
+        done = set(map(id, batch))
+        waiting = [each for each in waiting if id(each) not in done and each.score > floor]
     return verified
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from heapq import nlargest
+from typing import NamedTuple
 
 from rdflib import XSD, Literal
 
@@ -13,67 +13,90 @@ from kgqa.language import relatedness
 from kgqa.linking import ValueKind
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.direction import noun_agreement
-from kgqa.matching.edges import Choice, choose_paths
+from kgqa.matching.edges import Choice, EdgeScorer, Offers
 from kgqa.matching.figures import ORDERED
 from kgqa.matching.meaning import Link, Rival, Thing
 from kgqa.matching.nodes import is_name_column
-from kgqa.matching.partial import End, Partial, best_fits
+from kgqa.matching.partial import End, Partial, best_fits, leaders
 from kgqa.matching.reading import Alignment
-from kgqa.matching.routes import Router, kind_after, origin_after
-from kgqa.sparql import Step, reverse
+from kgqa.matching.routes import Router, is_needed, origin_after
+from kgqa.matching.sorts import Sorts, kind_after
+from kgqa.sparql import Path, Step, reverse
 from kgqa.understanding import Edge, Features
 
-_PAIRS = 24
-_MARGIN = 6.0
+_PAIRS = 12
+_MARGIN = 4.5
 _DESCRIBED = 0.8
+_UNKNOWN = 0.55
+
+
+class _Pair(NamedTuple):
+    score: float
+    parent: Partial
+    child: Partial
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.parent.is_doubtful or self.child.is_doubtful
+
+
+class _Option(NamedTuple):
+    parent: Partial
+    choice: Choice
+    child: Partial
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.parent.is_doubtful or self.choice.is_doubtful or self.child.is_doubtful
+
+    def score(self, context: Context) -> float:
+        parent, choice, child = self
+        fits = best_fits(parent.fits, child.fits, choice.fits)
+        return parent.weight + choice.weight + child.weight + context.gain(fits)
 
 
 class Joiner:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, sorts: Sorts) -> None:
         self._context = context
+        self._sorts = sorts
         self._choices: dict[tuple[End, Edge, End], list[Choice]] = {}
+        self._offers: Offers = {}
 
     def join(
         self, parents: Sequence[Partial], edge: Edge, children: Sequence[Partial], beam: int
     ) -> list[Partial]:
         """The best ways to join any of the parents to any of the children."""
         context = self._context
-        scored = [(context.score(p) + context.score(c), p, c) for p in parents for c in children]
-        pairs = [pair for pair in nlargest(_PAIRS, scored, key=lambda pair: pair[0])]
-        pairs = [pair for pair in pairs if pair[0] >= pairs[0][0] - _MARGIN]
+        tails = [(context.score(child), child) for child in children]
+        heads = [(context.score(parent), parent) for parent in parents]
+        scored = [_Pair(one + other, parent, child) for one, parent in heads for other, child in tails]
+        pairs = leaders([(pair.score, pair) for pair in scored], _PAIRS, _MARGIN)
         if edge.marker == "than":
             return self.best([each for _, p, c in pairs for each in self._compared(p, c)], beam)
-        context.require(partial.end.origin for _, *pair in pairs for partial in pair)
-        self._choose({(parent.end, edge, child.end) for _, parent, child in pairs})
+        ends = {(parent.end, child.end): None for _, parent, child in pairs}
+        context.require(
+            end.origin for pair in ends for end, other in (pair, pair[::-1]) if is_needed(context, end, other)
+        )
+        self._choose([(parent, edge, child) for parent, child in ends])
         options = [
-            (
-                parent.weight
-                + child.weight
-                + choice.weight
-                + context.gain(best_fits(parent.fits, child.fits, choice.fits)),
-                parent,
-                choice,
-                child,
-            )
+            _Option(parent, choice, child)
             for _, parent, child in pairs
             for choice in self._choices[parent.end, edge, child.end]
         ]
-        joined = [
-            self._linked(p, edge, choice, c)
-            for _, p, choice, c in nlargest(beam, options, key=lambda o: o[0])
-        ]
+        best = leaders([(option.score(context), option) for option in options], beam, _MARGIN)
+        joined = [self._linked(p, edge, choice, c) for p, choice, c in best if not _is_spelling(c)]
         joined += [each for _, parent, child in pairs for each in self._same(parent, edge, child)]
         return self.best(joined, beam)
 
     def best(self, partials: Sequence[Partial], beam: int) -> list[Partial]:
-        ranked = nlargest(beam, ((self._context.score(p), p) for p in partials), key=lambda pair: pair[0])
-        return [partial for score, partial in ranked if score >= ranked[0][0] - _MARGIN]
+        return leaders([(self._context.score(partial), partial) for partial in partials], beam, _MARGIN)
 
-    def _choose(self, keys: set[tuple[End, Edge, End]]) -> None:
-        routers = {key: Router(self._context, *key) for key in keys if key not in self._choices}
+    def _choose(self, keys: Sequence[tuple[End, Edge, End]]) -> None:
+        routers = {key: Router(self._context, self._sorts, *key) for key in keys if key not in self._choices}
         self._context.require(origin for router in routers.values() for origin in router.origins())
         for key, router in routers.items():
-            self._choices[key] = [*self._naming(key[2]), *choose_paths(self._context, *key, router)]
+            scorer = EdgeScorer(self._context, *key, router, self._offers)
+            self._choices[key] = [*self._naming(key[2]), *scorer.choices()]
 
     def _naming(self, child: End) -> Iterator[Choice]:
         """Labels are no facts to walk along, but "their names" asks for them."""
@@ -89,8 +112,16 @@ class Joiner:
             path = (Step(self._context.profile.label_predicates[0]),)
             yield Choice(path, fits, frozenset(fits), features, weight, weight)
 
+    def _up_to_the_value(self, end: End, path: Path) -> Path:
+        is_short = end.wanted and kind_after(self._context, path[-1]) not in end.wanted
+        value = self._sorts.value_of(path[-1]) if is_short else None
+        return (*path, value) if value else path
+
     def _linked(self, parent: Partial, edge: Edge, choice: Choice, child: Partial) -> Partial:
-        context, path = self._context, choice.path
+        context = self._context
+        path = reverse(
+            self._up_to_the_value(parent.end, reverse(self._up_to_the_value(child.end, choice.path)))
+        )
         target, negated = child.thing, edge.negated
         if not target.is_anchored and not target.role and kind_after(context, path[-1]) is ValueKind.BOOLEAN:
             datatype = context.profile.predicate(path[-1].predicate).datatype
@@ -100,10 +131,12 @@ class Joiner:
         lifts &= any(link.target.ranking for link in target.links)
         link = Link(path, target, negated, edge.conjunction == "or", lifts)
         end = parent.end._replace(steps=(*parent.end.steps, path[0]), spent=parent.end.spent | choice.spent)
-        is_exact = child.end.is_name and len(path) == 1 and not negated and not context.vocabulary.is_small
-        if end.is_open or (is_exact and not end.is_name):
-            origin = origin_after(context, child.end if is_exact else End(), path[0].inverse)
+        is_named = child.end.is_named and not negated
+        if end.is_open or (is_named and not end.is_named and not context.vocabulary.is_small):
+            start = child.end if is_named and len(path) == 1 else End()
+            origin = origin_after(context, start, path[0].inverse)
             end = end._replace(kind=kind_after(context, path[0].inverse), origin=origin, wanted=frozenset())
+        end = end._replace(is_named=end.is_named or is_named)
         paid = [at for at, fit in choice.fits.items() if at in choice.spent or fit > 0.5]
         alignment = Alignment("relation", context.words_at(paid), tuple(sorted(paid)), path=reverse(path))
         return Partial(
@@ -113,6 +146,7 @@ class Joiner:
             (*parent.evidence, *child.evidence, choice.features),
             parent.weight + child.weight + choice.weight,
             (*parent.alignments, *child.alignments, alignment),
+            _Option(parent, choice, child).is_doubtful,
         )
 
     def _same(self, parent: Partial, edge: Edge, child: Partial) -> Iterator[Partial]:
@@ -165,11 +199,11 @@ class Joiner:
         first, second = context.around(one), context.around(other)
         unmet = [c for c in parent.thing.classes if not other.is_open and c not in second.classes]
         unmet += [c for c in child.thing.classes if not one.is_open and c not in first.classes]
-        is_apart = not one.is_open and not other.is_open and first.steps.keys().isdisjoint(second.steps)
+        is_apart = bool(first.steps and second.steps) and first.steps.keys().isdisjoint(second.steps)
         is_dropped = other.is_open and not other.wanted and bool(nouns[1])
         kind = (
             "value"
-            if other.wanted and not nouns[1]
+            if (other.wanted and not nouns[1]) or _is_spelling(child)
             else "name"
             if is_named
             else "light"
@@ -183,6 +217,10 @@ class Joiner:
             "same:class_unmet": bool(unmet) and len(unmet) == len(parent.thing.classes + child.thing.classes),
             "same:apart": is_apart,
             "same:dropped": is_dropped,
+            "same:dropped_unknown": is_dropped and max(map(context.affinity, other.words)) < _UNKNOWN,
+            "same:owner_and_owned": kind == "noun" and edge.marker in ("of", "possessive") and not is_dropped,
+            "same:light_head": not nouns[0] and bool(one.words) and edge.marker == "be",
+            "same:class_met": is_named and not unmet and bool(parent.thing.classes + child.thing.classes),
             "same:as_asked": is_named and edge.marker == "be" and one.is_name,
             "same:negated": edge.negated,
         }
@@ -221,7 +259,12 @@ class Joiner:
             (*parent.evidence, *child.evidence, features),
             parent.weight + child.weight + self._context.weigh(features),
             parent.alignments + child.alignments,
+            parent.is_doubtful or child.is_doubtful,
         )
+
+
+def _is_spelling(partial: Partial) -> bool:
+    return partial.thing.name_part is not None and partial.end.is_open
 
 
 def _are_compatible(one: End, other: End, negated: bool) -> bool:

@@ -9,12 +9,12 @@ from math import log
 
 from rdflib import Literal, URIRef
 
-from kgqa.language import is_plural
-from kgqa.linking import Candidate, Mention, ValueKind, value_kind
+from kgqa.language import commonness, is_plural
+from kgqa.linking import Candidate, Mention, NamePart, ValueKind, value_kind
 from kgqa.linking.surroundings import Origin
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.meaning import Thing
-from kgqa.matching.partial import End, Partial
+from kgqa.matching.partial import End, Partial, best_fits
 from kgqa.matching.reading import Alignment
 from kgqa.sparql import Step
 from kgqa.understanding import Node, Word, add_up
@@ -23,6 +23,9 @@ _NAMESAKES = 5
 _NAMESAKES_IN_A_LIST = 2
 _CLASSES = 3
 _LEAST_CLASS_FIT = 0.45
+_WELL_COVERED = 0.65
+_OMITTED = 0.6
+_RUNNER_UP = 0.25
 _NAME_WORDS = frozenset({"name", "names", "title", "titles", "label", "labels"})
 
 
@@ -33,13 +36,13 @@ def blank(node: Node) -> Partial:
     if any(word.part != "light" for word in node.words):
         degree = tuple(word._replace(strength=word.strength / 2) for word in degree[:1])
     thing = Thing(noun if noun not in ("what", "which", "who", "how many") else "answer", shared=node.shared)
-    return Partial(thing, End(node.words + degree, is_shared=node.shared))
+    return Partial(thing, End(node.words + degree, is_shared=node.shared, is_column=bool(node.role)))
 
 
 def origins_of(context: Context, node: Node) -> list[Origin | None]:
     """What must be explored before the node's candidates can be scored and linked."""
     partials = name_matches(context, node) if node.names else noun_matches(context, node)
-    return [partial.end.origin for partial in partials]
+    return [each.end.origin for each in partials if node.names or context.vocabulary.is_small]
 
 
 def name_matches(context: Context, node: Node) -> Iterator[Partial]:
@@ -54,7 +57,9 @@ def name_matches(context: Context, node: Node) -> Iterator[Partial]:
 
 def noun_matches(context: Context, node: Node) -> Iterator[Partial]:
     start = blank(node)
-    yield start
+    if node.spelling:
+        yield _spelt(context, node.spelling, start)
+        return
     taught = list(context.lessons.classes(node.words, context.profile))
     rejected = {class_ for class_, weight, _ in taught if weight < 0}
     for class_, weight, words in taught:
@@ -68,13 +73,26 @@ def noun_matches(context: Context, node: Node) -> Iterator[Partial]:
         else []
     )
     degree = start.end.words[len(node.words) :]
-    for class_ in classes[:_CLASSES]:
+    omitted: dict[int, float] = {}
+    for class_ in _likeliest_classes(context, classes):
         fits = {word.position: fit for word, fit in zip(said, context.fits(said, class_), strict=True)}
         if max(fits.values()) >= _LEAST_CLASS_FIT:
             fits |= {word.position: context.fits((word._replace(strength=1),), class_)[0] for word in degree}
             typed = _typed(context, start, class_, {at: fit for at, fit in fits.items() if fit > 0.3})
             yield context.extend(typed, _class_features(context, said, class_))
+            omitted = best_fits(omitted, {at: _OMITTED * fit for at, fit in typed.fits.items()})
+    # In a large graph many things lack their class, so the noun may well mean it and yet not be tested.
+    is_omitted = omitted and not context.vocabulary.is_small
+    yield context.extend(start, {"class:omitted": 1}, omitted) if is_omitted else start
     yield from _name_parts(context, node, start)
+
+
+def _likeliest_classes(context: Context, classes: list[URIRef]) -> list[URIRef]:
+    """A large schema has many narrow classes for any noun, which count only if all their words are said."""
+    if context.vocabulary.is_small:
+        return classes[:_CLASSES]
+    said = [iri for iri in classes if context.relevance(iri)[0] >= _WELL_COVERED]
+    return said[:1] + sorted(said[1:], key=lambda iri: -context.profile.class_(iri).count)[:1]
 
 
 def is_name_column(end: End) -> bool:
@@ -85,7 +103,8 @@ def _senses(mention: Mention) -> list[list[Candidate]]:
     """The candidates, with those together that are one value under several predicates."""
     by_term: dict[object, list[Candidate]] = {}
     for candidate in mention.candidates:
-        by_term.setdefault(candidate.term, []).append(candidate)
+        if candidate.score >= min(mention.candidates[0].score, 1) - _RUNNER_UP:
+            by_term.setdefault(candidate.term, []).append(candidate)
     return list(by_term.values())
 
 
@@ -95,7 +114,9 @@ def _named(context: Context, node: Node, senses: Sequence[Sequence[Candidate]]) 
     entities = tuple(term for term in terms if not isinstance(term, Literal))
     steps = tuple(Step(each.predicate, forward=False) for each in candidates if each.predicate)
     start = blank(node)
-    end = start.end._replace(kind=value_kind((entities or terms)[0]), is_name=True, steps=steps)
+    end = start.end._replace(
+        kind=value_kind((entities or terms)[0]), is_name=True, is_named=True, steps=steps
+    )
     if entities or not steps:
         end = end._replace(origin=Origin(entities or terms))
     degree = len(context.around(end).steps)
@@ -107,6 +128,7 @@ def _named(context: Context, node: Node, senses: Sequence[Sequence[Candidate]]) 
         {
             "name:isolated": not degree,
             "name:obscure": 1 / (1 + degree),
+            "name:category": bool(degree) and not any(step.forward for step in context.around(end).steps),
             "name:mixed": 0 < len(entities) < len(terms),
         },
     )
@@ -125,10 +147,11 @@ def _named(context: Context, node: Node, senses: Sequence[Sequence[Candidate]]) 
 
 def _typed(context: Context, start: Partial, class_: URIRef, fits: dict[int, float]) -> Partial:
     profile = context.profile
-    origin = Origin(profile.subclasses(class_), Step(profile.type_predicate, forward=False))
+    origin = Origin(profile.subclasses(class_), (Step(profile.type_predicate, forward=False),))
     end = start.end._replace(kind=ValueKind.RESOURCE, origin=origin, typed=frozenset(fits))
     alignment = Alignment("class", context.words_at(fits), tuple(fits), terms=(class_,))
-    return Partial(replace(start.thing, classes=(class_,)), end, fits, alignments=(alignment,))
+    thing = replace(start.thing, classes=(class_,))
+    return Partial(thing, end, fits, alignments=(alignment,), is_doubtful=not context.vocabulary.is_small)
 
 
 def _class_features(context: Context, words: tuple[Word, ...], class_: URIRef) -> dict[str, float]:
@@ -136,7 +159,7 @@ def _class_features(context: Context, words: tuple[Word, ...], class_: URIRef) -
     instances = sum(context.profile.class_(kind).count for kind in context.profile.subclasses(class_))
     return {
         "class:count": 1,
-        "class:in_large_schema": not context.vocabulary.is_small,
+        "class:loose_subclass": (1 - fit.best) * bool(context.profile.class_(class_).parents),
         "class:unfit": 1 - fit.best,
         "class:head_unfit": 1 - fit.words[-1],
         "class:uncovered": 1 - context.relevance(class_)[0],
@@ -145,14 +168,25 @@ def _class_features(context: Context, words: tuple[Word, ...], class_: URIRef) -
     }
 
 
+def _spelt(context: Context, spelling: NamePart, start: Partial) -> Partial:
+    part = replace(spelling, predicate=next(iter(context.profile.label_predicates), None))
+    meaning = f'names with "{part.text}"'
+    alignment = Alignment("operator", context.text(part.start, part.end), meaning=meaning)
+    return Partial(replace(start.thing, name_part=part), start.end, alignments=(alignment,))
+
+
 def _name_parts(context: Context, node: Node, start: Partial) -> Iterator[Partial]:
     """ "Owls" may be all that have "owl" in their names."""
     for part in context.name_parts:
         words = [word for word in node.words if part.start <= word.position < part.end and word.strength == 1]
-        if len(words) < part.end - part.start or all(word.part == "light" for word in words):
+        if (
+            not part.examples
+            or len(words) < part.end - part.start
+            or all(word.part == "light" for word in words)
+        ):
             continue
         fits = {word.position: 1.0 for word in words}
-        origin = Origin((), Step(part.predicate or context.profile.type_predicate, forward=False))
+        origin = Origin(part.examples)
         end = start.end._replace(kind=ValueKind.RESOURCE, origin=origin, typed=frozenset(fits))
         alignment = Alignment(
             "operator", context.words_at(fits), tuple(fits), meaning=f'names with "{part.text}"'
@@ -161,9 +195,13 @@ def _name_parts(context: Context, node: Node, start: Partial) -> Iterator[Partia
             "part:count": 1,
             "part:plural": is_plural(words[-1].text),
             "part:schema_word": max(map(context.affinity, words)) ** 2,
-            "part:in_large_schema": not context.vocabulary.is_small,
+            "part:common": commonness(words[-1].text),
+            "part:without_classes": not context.profile.classes,
             "part:few": 1 / part.count,
         }
         yield context.extend(
-            Partial(replace(start.thing, name_part=part), end, fits), features, None, alignment
+            Partial(replace(start.thing, name_part=part), end, fits, is_doubtful=True),
+            features,
+            None,
+            alignment,
         )

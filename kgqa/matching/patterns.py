@@ -240,7 +240,7 @@ class PatternWriter:
             patterns, name = [Triple(slot, part.predicate, label)], call("STR", label)
         elif not is_bound:
             patterns = [Triple(slot, self._profile.type_predicate, self.variable("class"))]
-        return [*patterns, Filter(call("CONTAINS", call("LCASE", name), Literal(part.text)))]
+        return [*patterns, Filter(call(part.function, call("LCASE", name), Literal(part.text)))]
 
     def _choices(self, links: Iterable[Link]) -> list[list[Link]]:
         """The links, with alternatives together, and those first that the others build on."""
@@ -311,7 +311,8 @@ class PatternWriter:
     def _rival(self, owner: Slot, link: Link, base: Group) -> tuple[Block, Figure] | None:
         """The other side of a comparison, reached the same way as this side."""
         rival: Rival | None = link.target.rival
-        if not rival:
+        # Comparing each with each of many is too slow for a sketch.
+        if not rival or (self._sketch and rival.thing and not rival.thing.terms):
             return None
         plain = replace(link, target=replace(link.target, rival=None, role=""), negated=False)
         if rival.thing and rival.is_value:

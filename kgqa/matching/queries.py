@@ -10,10 +10,16 @@ from kgqa.linking import Profile
 from kgqa.matching.figures import Figure
 from kgqa.matching.meaning import Meaning, Thing
 from kgqa.matching.patterns import Block, Bound, PatternWriter
+from kgqa.matching.planning import planned
 from kgqa.sparql import Aggregate, Ask, Bind, Group, Query, Select, Slot, call, values
 
 
 def query_for(meaning: Meaning, profile: Profile) -> Query:
+    query = _query(meaning, profile)
+    return planned(query) if isinstance(query, Select) else query
+
+
+def _query(meaning: Meaning, profile: Profile) -> Query:
     per_row = meaning.shows_root and not meaning.root.is_aggregated
     writer = PatternWriter(profile, revisits=meaning.revisits, per_row=per_row)
     root = meaning.root

@@ -16,6 +16,8 @@ from kgqa.errors import KgqaError
 from kgqa.understanding import Features, add_up
 
 FORMAT_VERSION = 1
+#: The feature of a graph with many predicates. Weights whose names start with it apply only there.
+LARGE_SCHEMA = "schema:large"
 
 Vector = NDArray[np.float64]
 
@@ -67,6 +69,13 @@ class Ranker:
             Forest.load(stored[name]) if stored.get(name) else None for name in ("corrections", "certainty")
         ]
         return cls(stored["weights"], *forests)
+
+    def for_schema(self, *, is_small: bool) -> Ranker:
+        prefix = f"{LARGE_SCHEMA}/"
+        changes = {
+            name.removeprefix(prefix): w for name, w in self.weights.items() if name.startswith(prefix)
+        }
+        return self if is_small else self.adapted(changes)
 
     def adapted(self, changes: Mapping[str, float]) -> Ranker:
         return replace(self, weights=add_up(self.weights, changes)) if changes else self

@@ -10,13 +10,16 @@ from kgqa.linking.surroundings import Origin
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.figures import ORDERED
 from kgqa.matching.partial import End
+from kgqa.matching.sorts import Sorts, kind_after
 from kgqa.sparql import Path, Step, reverse
 from kgqa.understanding import Edge
 
 _WORTH_A_DETOUR = 0.45
 _WORTH_NAMING = 0.5
-_DETOURS = 3
-_ABSENT = 4
+_DETOURS = 2
+_ABSENT = 3
+_UNHEARD_OF = 0.01
+_WORTH_A_REQUEST = 0.75
 
 
 class Route(NamedTuple):
@@ -25,12 +28,20 @@ class Route(NamedTuple):
     path: Path
     unseen: int = 0
     is_absent: bool = False
+    plausibility: float = 1.0
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.unseen > 0
 
 
 class Router:
-    def __init__(self, context: Context, parent: End, edge: Edge, child: End) -> None:
+    def __init__(self, context: Context, sorts: Sorts, parent: End, edge: Edge, child: End) -> None:
         self._context = context
+        self.sorts = sorts
+        parent, child = _as_seen_from(context, parent, child), _as_seen_from(context, child, parent)
         self._parent, self._child = parent, child
+        self._fits: dict[Step, float] = {}
         self._groups = [words for words in (edge.words, parent.words, child.words) if words]
         self._from_parent = context.around(parent).steps
         self._from_child = context.around(child).steps
@@ -47,7 +58,10 @@ class Router:
         yield from map(Route, self._longer_paths())
 
     def fit(self, step: Step) -> float:
-        return max((max(self._context.fits(words, step.predicate)) for words in self._groups), default=0.0)
+        if step not in self._fits:
+            fits = (max(self._context.fits(words, step.predicate)) for words in self._groups)
+            self._fits[step] = max(fits, default=0.0)
+        return self._fits[step]
 
     def accepts(self, path: Path) -> bool:
         """Whether the kinds of value at a path's ends are those that the two ends allow."""
@@ -71,7 +85,10 @@ class Router:
     def _accepts(self, end: End, arriving: Step) -> bool:
         kind = kind_after(self._context, arriving)
         if end.wanted:
-            return kind in end.wanted
+            value = self.sorts.value_of(arriving)
+            return kind in end.wanted or (
+                value is not None and kind_after(self._context, value) in end.wanted
+            )
         if end.is_open or kind is end.kind:
             return True
         # Some predicates have both texts and entities as objects.
@@ -106,23 +123,32 @@ class Router:
         steps = [*self._from_parent, *(step.inverse for step in self._from_child)] if known == 2 else []
         for step in dict.fromkeys([*steps, *self._named_steps()] if known else []):
             seen = (step in self._from_parent) + (step.inverse in self._from_child)
-            # A name's own steps are exact, while those of a class are only a sample.
-            is_vouched = self._child.is_name and not self._parent.is_name and step.inverse in self._from_child
-            is_vouched &= not self._context.vocabulary.is_small
-            if seen < known and self.accepts((step,)) and (is_vouched or self.fit(step) >= _WORTH_NAMING):
-                yield Route((step,), unseen=known - seen, is_absent=not seen)
+            if seen < known and self.accepts((step,)) and self.fit(step) >= _WORTH_NAMING:
+                plausibility = min(
+                    self._plausibility(self._parent, step), self._plausibility(self._child, step.inverse)
+                )
+                if plausibility > 0:
+                    yield Route((step,), known - seen, not seen, plausibility)
+
+    def _plausibility(self, end: End, step: Step) -> float:
+        """A small schema is known well enough to tell a missing fact from one that makes no sense."""
+        around = self._context.around(end)
+        if end.is_open or step in around.steps or not self._context.vocabulary.is_small:
+            return 1.0
+        if not end.is_name and not (end.origin and not end.origin.path):
+            return 0.0
+        return max(self.sorts.plausibility(step, around), _UNHEARD_OF * (self.fit(step) >= _WORTH_A_REQUEST))
 
     def _first_steps(self, end: End) -> list[Step]:
         steps = list(self._context.around(end).steps)
         if self._context.vocabulary.is_small:
             return steps
-        is_doubled = any(word.twice for words in self._groups for word in words)
-        if not is_doubled and sum(len(words) for words in self._groups) < 2 and self.direct:
+        words = [word for words in self._groups for word in words if word.strength == 1]
+        is_doubled = any(word.twice for word in words)
+        if not end.is_name or not (is_doubled or not self.direct):
             return []
-        fitting = [step for step in steps if self.fit(step) >= _WORTH_A_DETOUR]
-        return sorted(fitting, key=lambda step: -self.fit(step))[
-            : _DETOURS if is_doubled or not self.direct else 1
-        ]
+        fitting = [step for step in steps if self.fit(step) >= _WORTH_A_REQUEST]
+        return sorted(fitting, key=lambda step: -self.fit(step))[:_DETOURS]
 
     def _beyond(self, end: End, step: Step) -> Mapping[Step, float]:
         origin = origin_after(self._context, end, step)
@@ -150,16 +176,28 @@ class Router:
         paths = outwards if near is self._parent else map(reverse, outwards)
         return (path for path in paths if self.accepts(path))
 
+    def _is_described(self, step: Step) -> bool:
+        return bool(self._far.words and self.sorts.described(self._far.words, step))
+
     def _is_promising(self, first: Step, second: Step) -> bool:
         """With an open end, nothing but words can justify a second step."""
         if self.fit(second) >= _WORTH_A_DETOUR:
             return True
-        is_value = kind_after(self._context, second) in ORDERED
+        is_value = kind_after(self._context, second) in ORDERED or self.sorts.value_of(second) is not None
+        if self._is_described(second):
+            return True
         return self.fit(first) >= _WORTH_A_DETOUR and (is_value or second in (first, first.inverse))
 
 
-def kind_after(context: Context, step: Step) -> ValueKind:
-    return context.profile.predicate(step.predicate).kind if step.forward else ValueKind.RESOURCE
+def is_needed(context: Context, end: End, other: End) -> bool:
+    """Whether an end's surroundings bear on a link. In a large graph, a sample of a class says too little."""
+    return context.vocabulary.is_small or end.is_named or not other.is_named
+
+
+def _as_seen_from(context: Context, end: End, other: End) -> End:
+    if end.origin is None or is_needed(context, end, other):
+        return end
+    return end._replace(kind=None, origin=None, wanted=frozenset({ValueKind.RESOURCE}))
 
 
 def origin_after(context: Context, start: End, step: Step) -> Origin | None:
@@ -169,7 +207,11 @@ def origin_after(context: Context, start: End, step: Step) -> Origin | None:
     """
     kind = kind_after(context, step)
     if context.vocabulary.is_small:
-        return Origin((), step) if kind is ValueKind.RESOURCE else None
+        return Origin((), (step,)) if kind is ValueKind.RESOURCE else None
     if kind not in (ValueKind.RESOURCE, ValueKind.TEXT):
         return None
-    return Origin(start.origin.terms if start.is_name and start.origin else (), step)
+    if not start.is_named:
+        return Origin((), (step,))
+    if start.origin and step in context.around(start).steps:
+        return Origin(start.origin.terms, (*start.origin.path, step))
+    return None

@@ -11,20 +11,21 @@ from contextlib import suppress
 from dataclasses import replace
 
 from kgqa.language import commonness
-from kgqa.linking import Match
+from kgqa.linking import Match, ValueKind
 from kgqa.matching.candidates import Candidate, complete
 from kgqa.matching.context import Context, Unexplored
 from kgqa.matching.joins import Joiner
 from kgqa.matching.meaning import Meaning
 from kgqa.matching.nodes import blank, name_matches, noun_matches, origins_of
 from kgqa.matching.operators import OperatorMatcher, wanted_kinds
-from kgqa.matching.partial import End, Partial
+from kgqa.matching.partial import End, Partial, leaders
+from kgqa.matching.sorts import Sorts
 from kgqa.understanding import Edge, Node, SemanticGraph, Tree
 
-_BEAM = 10
-_ROOT_BEAM = 20
+_BEAM = 6
+_ROOT_BEAM = 12
 _KINDS = 3
-_MARGIN = 7.0
+_MARGIN = 6.0
 # No match of one edge adds more than this to a score.
 _MOST_PER_EDGE = 1.5
 
@@ -32,8 +33,11 @@ Branches = tuple[tuple[Edge, Tree], ...]
 
 
 def search(context: Context, graphs: Sequence[SemanticGraph], k: int) -> list[Candidate]:
-    """The ``k`` best matches of any of the graphs, best first."""
-    matcher = _Matcher(context)
+    """The ``k`` best matches of any of the graphs, then the best others that are not doubtful."""
+    sorts = Sorts(context)
+    matcher = _Matcher(context, sorts)
+    with suppress(Unexplored):
+        context.require(sorts.origins())
     with suppress(Unexplored):
         nodes = dict.fromkeys(node for graph in graphs for node in graph.tree.nodes())
         context.require(origin for node in nodes for origin in origins_of(context, node))
@@ -53,10 +57,7 @@ def search(context: Context, graphs: Sequence[SemanticGraph], k: int) -> list[Ca
             for candidate in candidates:
                 if candidate.meaning not in found or found[candidate.meaning].score < candidate.score:
                     found[candidate.meaning] = candidate
-    threshold = _threshold(found, k)
-    return sorted((each for each in found.values() if each.score >= threshold), key=lambda each: -each.score)[
-        :k
-    ]
+    return leaders([(each.score, each) for each in found.values()], k, _MARGIN)
 
 
 def _upper_bound(context: Context, graph: SemanticGraph) -> float:
@@ -64,7 +65,9 @@ def _upper_bound(context: Context, graph: SemanticGraph) -> float:
 
 
 def _threshold(found: dict[Meaning, Candidate], k: int) -> float:
-    scores = sorted((candidate.score for candidate in found.values()), reverse=True)
+    scores = sorted(
+        (candidate.score for candidate in found.values() if not candidate.is_doubtful), reverse=True
+    )
     if not scores:
         return float("-inf")
     return max(scores[0] - _MARGIN, scores[k - 1] if len(scores) >= k else float("-inf"))
@@ -73,9 +76,9 @@ def _threshold(found: dict[Meaning, Candidate], k: int) -> float:
 class _Matcher:
     """Matches subtrees, each once however many graphs share it."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, sorts: Sorts) -> None:
         self._context = context
-        self._joiner = Joiner(context)
+        self._joiner = Joiner(context, sorts)
         self._matched: dict[tuple[Tree, int], list[Partial]] = {}
         self._grown: dict[tuple[Node, Branches], list[Partial]] = {}
 
@@ -93,13 +96,18 @@ class _Matcher:
         if (node, branches) not in self._grown:
             if branches:
                 edge, child = branches[-1]
-                grown = self._joiner.join(
-                    self._grow(node, branches[:-1]), edge, self.match(child), _ROOT_BEAM
-                )
+                children = self.match(child)
+                children = [each for each in children if not self._leads_nowhere(each.end)] or children
+                grown = self._joiner.join(self._grow(node, branches[:-1]), edge, children, _ROOT_BEAM)
             else:
                 grown = list(self._start(node))
             self._grown[node, branches] = grown
         return self._grown[node, branches]
+
+    def _leads_nowhere(self, end: End) -> bool:
+        """Whether a name is known to lack the step to it. Among many predicates, some such step fits any word."""
+        is_lost = end.is_named and not end.is_name and end.kind is ValueKind.RESOURCE and end.origin is None
+        return is_lost and not self._context.vocabulary.is_small
 
     def _start(self, node: Node) -> Iterator[Partial]:
         if node.names:
@@ -108,7 +116,7 @@ class _Matcher:
             yield from self._kinds(node, names)
             return
         wanted = wanted_kinds(node)
-        if wanted:
+        if wanted and not node.spelling:
             start = blank(node)
             yield replace(start, end=start.end._replace(wanted=wanted))
         if node.words or not (node.comparison and node.comparison.quantities):

@@ -6,30 +6,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import log
 
-from rdflib import RDF, BNode, Literal, Variable
+from rdflib import BNode, Literal, Variable
 
 from kgqa.connection import Connection
-from kgqa.endpoint import QueryRefused
+from kgqa.endpoint import EndpointTimeout, QueryRefused, remaining_time, time_limit
+from kgqa.endpoint.context import report_incomplete
 from kgqa.language import is_plural
 from kgqa.matching.candidates import Candidate
+from kgqa.matching.planning import narrowed
 from kgqa.matching.queries import sketch_for
 from kgqa.sparql import (
     Bind,
-    Filter,
     Group,
-    Pattern,
     Select,
     Slot,
     Term,
-    Triple,
     Union,
-    Values,
     substitute,
     variables_in,
 )
 from kgqa.understanding import Features
 
 SAMPLE_SIZE = 12
+_SHARE_OF_TIME = 0.6
 
 _KEY, _FOUND = Variable("key"), Variable("found")
 
@@ -45,7 +44,13 @@ class Sample:
 def verify(connection: Connection, candidates: Sequence[Candidate]) -> list[Sample]:
     sketches = [sketch_for(candidate.meaning, connection.profile) for candidate in candidates]
     distinct = list(dict.fromkeys(sketches))
-    samples = dict(zip(distinct, _sample(connection, distinct), strict=True))
+    try:
+        with time_limit((remaining_time() or connection.timeout) * _SHARE_OF_TIME):
+            samples = dict(zip(distinct, _sample(connection, distinct), strict=True))
+    except EndpointTimeout:
+        # The best candidate may still run in time, but it was chosen without all the evidence.
+        report_incomplete("The readings could not be verified in time.")
+        samples = dict.fromkeys(distinct, Sample(is_certain=False))
     return [samples[sketch] for sketch in sketches]
 
 
@@ -70,30 +75,12 @@ def _sample(connection: Connection, sketches: Sequence[tuple[Slot, Group]]) -> l
 def _branch(key: int, root: Slot, patterns: Group) -> Select:
     renaming = {variable: Variable(f"{variable}_{key}") for variable in variables_in(patterns)}
     columns = (Bind(Literal(key), _KEY), Bind(renaming.get(root, root), _FOUND))  # type: ignore[arg-type]
-    return Select(columns, substitute(_join_order(patterns), renaming), distinct=True, limit=SAMPLE_SIZE)
-
-
-def _join_order(patterns: Group) -> Group:
-    """The patterns from the names outwards, each joined to those before it, and the filters last."""
-    waiting = [pattern for pattern in patterns if not isinstance(pattern, Filter)]
-    ordered: list[Pattern] = []
-    bound: set[Variable] = set()
-
-    def cost(pattern: Pattern) -> int:
-        variables = set(variables_in(pattern))
-        if not isinstance(pattern, Triple):
-            return 1 if isinstance(pattern, Values) and not bound else 4 if variables & bound else 6
-        if variables <= bound:
-            return 0
-        if variables & bound:
-            return 2
-        return 7 if len(variables) > 1 else 5 if pattern.predicate == RDF.type else 3
-
-    while waiting:
-        ordered.append(min(waiting, key=cost))
-        waiting.remove(ordered[-1])
-        bound.update(variables_in(ordered[-1]))
-    return (*ordered, *(pattern for pattern in patterns if isinstance(pattern, Filter)))
+    return Select(
+        columns,
+        substitute(narrowed(patterns, variables_in(root)), renaming),
+        distinct=True,
+        limit=SAMPLE_SIZE,
+    )
 
 
 def sample_features(candidate: Candidate, sample: Sample) -> Features:
@@ -101,7 +88,7 @@ def sample_features(candidate: Candidate, sample: Sample) -> Features:
     things = list(meaning.root.things())
     if not terms:
         if not sample.is_certain:
-            return {}
+            return {"match:unknown": 1}
         is_seen = not candidate.features.get("link:unseen")
         is_filtered = any(thing.comparison or any(link.negated for link in thing.links) for thing in things)
         return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from rdflib import URIRef
@@ -17,10 +18,15 @@ class Step(NamedTuple):
 
     @property
     def inverse(self) -> Step:
-        return Step(self.predicate, not self.forward)
+        return _inverse(self)
 
     def triple(self, start: Slot, end: Slot) -> Triple:
         return Triple(start, self.predicate, end) if self.forward else Triple(end, self.predicate, start)
+
+
+@lru_cache(maxsize=20_000)
+def _inverse(step: Step) -> Step:
+    return Step(step.predicate, not step.forward)
 
 
 Path: TypeAlias = tuple[Step, ...]

@@ -16,7 +16,8 @@ from kgqa.language.function_words import (
     POSSESSIVES,
     PREPOSITIONS,
 )
-from kgqa.language.operators import Action
+from kgqa.language.operators import NUMBER_MASK, Action
+from kgqa.language.scales import scale_of
 from kgqa.understanding.phrases import Phrase
 from kgqa.understanding.semantics import Edge, Marker, Node, Side
 from kgqa.understanding.sentence import Piece, Sentence
@@ -24,7 +25,7 @@ from kgqa.understanding.sentence import Piece, Sentence
 _RELATIVES = frozenset({"that", "which", "who", "whom", "whose", "where"})
 _DO = AUXILIARIES - BE - HAVE
 _BREAKS = _RELATIVES | {"and", "or", "but", ",", ".", "?", ";"}
-_SPEAKERS = frozenset({"we", "i", "you"})
+_SPEAKERS = frozenset({"we", "i", "you", "us"})
 
 
 @dataclass
@@ -66,7 +67,7 @@ class Gap:
             return "verb"
         if self.has(POSSESSIVES):
             return "possessive"
-        if self.has(HAVE | {"with", "without", "whose"}):
+        if self.has({"with", "without", "whose"}) or (self.has(HAVE) and not self.has({"been"})):
             return "have"
         if self.has(NAMING_VERBS) or (self.has({"as"}) and not self.verbs):
             return "be"
@@ -113,7 +114,6 @@ def read_gaps(sentence: Sentence, phrases: Sequence[Phrase], asks: str) -> tuple
         if node.asks:
             _move_fronted_words(gaps, index, node)
         if node.comparison and node.comparison.quantities:
-            gaps[index].pieces = [piece for piece in gaps[index].pieces if piece.text != "than"]
             _drop_range_words(gaps[index + 1], node)
         elif node.comparison and node.comparison.sign != "than":
             gaps[index + 1].pieces.append(Piece(node.start, node.end, "than"))
@@ -134,6 +134,13 @@ def read_gaps(sentence: Sentence, phrases: Sequence[Phrase], asks: str) -> tuple
 def _with_operators_as_words(sentence: Sentence) -> list[Piece | None]:
     """The pieces, less those of operators; the few that also join two nodes leave a word that does so."""
     pieces: list[Piece | None] = [None if piece.job == "operator" else piece for piece in sentence.pieces]
+    for index, piece in enumerate(sentence.pieces):
+        if (
+            piece.job == "number"
+            or (piece.text == "than" and sentence.text(index + 1, index + 2) == NUMBER_MASK)
+            or (index and sentence.pieces[index - 1].quantity and scale_of(piece.text).measures)
+        ):
+            pieces[index] = None
     for operator in sentence.operators:
         piece = sentence.pieces[operator.start]
         word = {Action.EXCEPT: "except", Action.GROUP: "per", Action.SORT: ";"}.get(operator.action)

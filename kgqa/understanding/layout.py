@@ -65,7 +65,7 @@ def _with_ranking_measure(chunking: Chunking) -> Chunking:
     for index in range(ranked + 1, len(nodes)):
         ranking, node = nodes[ranked].ranking, nodes[index]
         is_sorted = node.ranking and node.ranking.count is None
-        if ranking and node.is_noun and (is_sorted or gaps[index].texts in (["by"], ["in", "terms", "of"])):
+        if ranking and node.is_noun and (is_sorted or gaps[index].texts == ["by"]):
             nodes[index] = replace(node, ranking=replace(ranking, words=(), of_many=True))
             nodes[ranked] = replace(nodes[ranked], ranking=None)
             gaps[index] = _gap("with")

@@ -127,6 +127,8 @@ class SuperGraph:
             features[f"tree:far:{marker}"] = 1
         if node.names and head != root:
             features["tree:below_name:" + ("compound" if not rightward else "other")] = 1
+        if node.names and below.names:
+            features["tree:name_below_name:" + ("after" if rightward else "before")] = 1
         if not rightward and not (node.asks and not is_far):
             features[f"tree:leftward:{marker}"] = 1
             features["tree:wide_modifier"] = any(

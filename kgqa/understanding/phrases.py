@@ -7,7 +7,8 @@ from datetime import date
 
 from kgqa.language import Quantity, dimension, is_plural
 from kgqa.language.function_words import AUXILIARIES, DETERMINERS, PREPOSITIONS, QUESTION_WORDS
-from kgqa.language.operators import Action, Operator
+from kgqa.language.operators import NUMBER_MASK, Action, Operator
+from kgqa.language.scales import scale_of
 from kgqa.understanding.semantics import Comparison, Node, Ranking, Word
 from kgqa.understanding.sentence import Sentence
 
@@ -55,14 +56,24 @@ class _PhraseFinder:
         for index, piece in enumerate(self._pieces):
             if piece.job == "name" and piece.mention:
                 self._add(index, names=(piece.mention,))
-            elif piece.job == "noun":
+            elif piece.spelling:
+                self._add(index, spelling=piece.spelling)
+            elif piece.job == "noun" and not self._follows_a_measure(index):
                 is_modifier = self._job(index + 1) == "noun" or self._sentence.tree.tags[index] == "ADJ"
                 self._add(index, words=(piece.word("modifier" if is_modifier else "noun"),))
         self._read_numbers()
         asks = self._read_question_word()
-        for operator in self._sentence.operators:
+        # "On average" goes with whatever the other operators measure.
+        for operator in sorted(
+            self._sentence.operators, key=lambda each: self._text(each.start) in ("on", "in")
+        ):
             self._apply(operator)
         return [phrase for _, phrase in sorted(self._phrases.items())], asks
+
+    def _follows_a_measure(self, index: int) -> bool:
+        """Whether it is the "old" of "19 years old", which tells what the number measures."""
+        quantity = self._pieces[index - 1].quantity if index else None
+        return bool(quantity and quantity.unit and scale_of(self._text(index)).measures)
 
     def _add(self, index: int, **fields: object) -> Phrase:
         piece = self._pieces[index]
@@ -180,9 +191,13 @@ class _PhraseFinder:
             comparison = self._comparison_at(first, quantity)
             if comparison.sign == "between":
                 index += 2
-            following = self._operator_at(index)
+            if self._follows_a_measure(index):
+                measures = implied(self._pieces[index].start, scale_of(self._text(index)).measures, 0.9)
+                comparison, index = replace(comparison, words=measures + comparison.words), index + 1
+            following = self._operator_at(index + (self._job(index) == "noun"))
             if following and following.action is Action.COMPARE and following.symbol in (">=", "<="):
-                comparison, index = replace(comparison, sign=following.symbol), following.end
+                comparison = replace(comparison, sign=following.symbol, text=following.symbol)
+                index = following.end if following.start == index else index
             is_time = quantity.is_year or isinstance(quantity.value, date)
             counts = self._job(index) in ("noun", "name") and not (
                 quantity.unit or (is_time and comparison.sign == "=")
@@ -254,8 +269,12 @@ class _PhraseFinder:
         follows_comparison = self._text(operator.start - 1) in ("than", "the", "above", "below")
         if not head and follows_comparison:
             head = self._add(operator.start)
-        asked = next((phrase for phrase in self._phrases.values() if phrase.node.asks), None)
-        if target := head or asked or self._previous(operator.start):
+        phrases = self._phrases.values()
+        measured = next((each for each in phrases if each.node.comparison or each.node.ranking), None)
+        asked = next((phrase for phrase in phrases if phrase.node.asks not in ("", "what")), None)
+        if self._text(operator.start) in ("on", "in"):
+            head = None if measured or asked else head
+        if target := head or measured or asked or self._previous(operator.start):
             named = (
                 implied(self._pieces[operator.start].start, (self._text(operator.start),), 0.5)
                 if head
@@ -267,7 +286,7 @@ class _PhraseFinder:
     def _rank(self, operator: Operator, head: Phrase | None) -> None:
         number = None if operator.number_at is None else self._pieces[operator.number_at].quantity
         count = int(number.value) if number and not isinstance(number.value, date) else 1
-        text = self._sentence.text(operator.start, operator.end)
+        text = self._sentence.text(operator.start, operator.end).replace(NUMBER_MASK, str(count))
         of_many = not operator.scale.adjective and not _OF_MANY.isdisjoint(text.split())
         ranking = Ranking(
             operator.scale, text, self._degree_words(operator), operator.place, max(count, 1), of_many
@@ -298,9 +317,8 @@ class _PhraseFinder:
         text = self._sentence.text(operator.start, operator.end)
         words = self._degree_words(operator)
         if operator.symbol != "than":
-            is_numeric = any(
-                piece.quantity for piece in self._pieces[max(operator.start - 1, 0) : operator.end + 3]
-            )
+            near = self._pieces[max(operator.start - 2, 0) : operator.end + 3]
+            is_numeric = any(piece.quantity for piece in near)
             if not is_numeric:
                 is_time = text in ("before", "after")
                 words = implied(self._pieces[operator.start].start, _IMPLIED["when"], 0.6) if is_time else ()

@@ -21,9 +21,9 @@ from kgqa.understanding.sentence import Sentence, read_sentence
 NODE_FIRST, RELATION_FIRST = "node-first", "relation-first"
 MOST_NODES = 14
 
-_SEGMENTATIONS = 5
-_GRAPHS = 14
-_MARGIN = 5.0
+_SEGMENTATIONS = 4
+_GRAPHS = 9
+_MARGIN = 4.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Understander:
     def understand(self, tokens: Sequence[Token], mentions: Sequence[Mention]) -> list[SemanticGraph]:
         """The likeliest structures, best first. Their words are still ambiguous."""
         affinity = self.vocabulary.affinity
-        segmentations = segment(tokens, mentions, affinity, self.weigh)[:_SEGMENTATIONS]
+        segmentations = segment(tokens, mentions, self.vocabulary, self.weigh)[:_SEGMENTATIONS]
         graphs: dict[SemanticGraph, float] = {}
         for segmentation in segmentations:
             if graphs and segmentation.score < segmentations[0].score - _MARGIN:

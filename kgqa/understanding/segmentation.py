@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import log10
 from statistics import fmean
 
-from kgqa.language import Token, commonness, correct_spelling, find_quantities, parts_of_speech, places_of
-from kgqa.language.function_words import FUNCTION_WORDS
+from kgqa.language import (
+    Token,
+    commonness,
+    correct_spelling,
+    find_quantities,
+    lemma,
+    parts_of_speech,
+    places_of,
+    singular,
+)
+from kgqa.language.function_words import FUNCTION_WORDS, LIGHT_WORDS
 from kgqa.language.operators import NUMBER_MASK, find_operators
 from kgqa.linking import Mention
+from kgqa.linking.vocabulary import Vocabulary
 from kgqa.understanding.semantics import Features, Weigh, add_up
+from kgqa.understanding.spelling import find_spelling
 
 _BEAM = 8
+_LOOSE_FIT = 0.6
 _QUOTES = "\"'"
 
 
@@ -25,13 +38,15 @@ class Segmentation:
 
 
 def segment(
-    tokens: Sequence[Token], mentions: Sequence[Mention], affinity: Callable[[str], float], weigh: Weigh
+    tokens: Sequence[Token], mentions: Sequence[Mention], vocabulary: Vocabulary, weigh: Weigh
 ) -> list[Segmentation]:
-    """Sets of mentions that do not overlap, best first. ``affinity`` is a word's best fit to the schema."""
-    cues = _Cues(tokens, affinity)
+    """Sets of mentions that do not overlap, best first."""
+    cues = _Cues(tokens, vocabulary)
     ending = defaultdict(list)
+    spelling = find_spelling(tokens)
     for mention in mentions:
-        ending[mention.end].append(mention)
+        if not spelling or mention.end <= spelling.start or mention.start >= spelling.end:
+            ending[mention.end].append(mention)
 
     def extended(start: Segmentation, chosen: tuple[Mention, ...], features: Features) -> Segmentation:
         return Segmentation(
@@ -51,9 +66,11 @@ def segment(
 class _Cues:
     """What in the wording suggests that tokens are a name, or are not."""
 
-    def __init__(self, tokens: Sequence[Token], affinity: Callable[[str], float]) -> None:
+    def __init__(self, tokens: Sequence[Token], vocabulary: Vocabulary) -> None:
         self._tokens = tokens
-        self._affinity = affinity
+        self._affinity = vocabulary.affinity
+        # The more names a graph has, the likelier a common word is one of them by chance.
+        self._crowding = min(1.0, max(0.0, log10(1 + vocabulary.profile.triple_count) - 4))
         starts = {0} | {token.index + 1 for token in tokens if token.text in ".?!"}
         words = [token for token in tokens if token.text[0].isalpha() and token.text != "I"]
         self._capitals = {
@@ -77,13 +94,19 @@ class _Cues:
             "left:nationality": bool(places_of(word)),
         }
 
+    def _names_a_term(self, word: str) -> float:
+        """Only a close fit counts: a name is loosely related to its own class."""
+        return max(0.0, self._affinity(word) - _LOOSE_FIT) / (1 - _LOOSE_FIT)
+
     def taken(self, mention: Mention) -> Features:
         span = self._tokens[mention.start : mention.end]
         words = [token for token in span if token.text[0].isalnum()]
         content = [token for token in words if token.folded not in FUNCTION_WORDS]
         plain = [token for token in content if token.index not in self._capitals and token.text[0].isalpha()]
         is_plain = len(plain) == len(content) and bool(plain)
-        best = mention.candidates[0]
+        common = min(commonness(token.folded) for token in plain) if is_plain else 0
+        word = span[-1].folded
+        best, parts = mention.candidates[0], parts_of_speech(word)
         before = self._tokens[mention.start - 1].text if mention.start else " "
         after = self._tokens[mention.end].text if mention.end < len(self._tokens) else " "
         return {
@@ -94,8 +117,13 @@ class _Cues:
             "name:function_words": min(len(words) - len(content), 2),
             "name:only_function_words": not content,
             "name:opens_lower": bool(words) and words[0].text in FUNCTION_WORDS,
-            "name:common": min(commonness(token.folded) for token in plain) if is_plain else 0,
-            "name:schema_word": fmean(self._affinity(t.folded) ** 2 for t in plain) if is_plain else 0,
+            "name:common": common,
+            "name:by_chance": self._crowding * (common > 0) / max(len(content), 1),
+            "name:no_noun": len(content) == 1 and common > 0 and parts.isdisjoint(("NOUN", "ADJ")),
+            "name:verb": len(content) == 1 and common > 0 and lemma(word) not in (word, singular(word)),
+            "name:light": is_plain and all(singular(token.folded) in LIGHT_WORDS for token in plain),
+            "name:cuts_capitals": (mention.start - 1 in self._capitals) + (mention.end in self._capitals),
+            "name:schema_word": fmean(self._names_a_term(t.folded) for t in plain) if is_plain else 0,
             "name:lower_among_capitals": is_plain and bool(self._capitals),
             "name:operator": any(token.index in self._operators - self._capitals for token in span),
             "name:number": all(token.index in self._numbers for token in span),

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from kgqa.language import Quantity
 from kgqa.language.scales import Scale
-from kgqa.linking import Mention
+from kgqa.linking import Mention, NamePart
 
 #: Evidence for a choice, as numbers that mean the same on every graph.
 Features: TypeAlias = Mapping[str, float]
@@ -82,6 +82,7 @@ class Node:
     comparison: Comparison | None = None
     shared: bool = False
     role: Literal["", "key", "column"] = ""
+    spelling: NamePart | None = None
 
     @property
     def is_noun(self) -> bool:

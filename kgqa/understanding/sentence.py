@@ -30,15 +30,20 @@ from kgqa.language.function_words import (
     NAMING_VERBS,
     POSSESSIVES,
     PREPOSITIONS,
+    QUESTION_WORDS,
 )
-from kgqa.language.operators import NUMBER_MASK, Operator, find_operators
-from kgqa.linking import Mention
+from kgqa.language.idioms import find_idioms
+from kgqa.language.operators import NUMBER_MASK, Action, Operator, find_operators
+from kgqa.linking import Mention, NamePart
 from kgqa.understanding.semantics import Word
+from kgqa.understanding.spelling import find_spelling
 
 Job = Literal["name", "number", "noun", "verb", "operator", "function"]
 
 _JOINED_OPERATOR = re.compile(r"(top|bottom|second|third|fourth|fifth|highest|lowest|best|most|non)-(\w+)")
 _SURE_AFFINITY = 0.8
+_LOOSE_AFFINITY = 0.6
+_PERSONAL_OPENINGS = frozenset({"i", "we", "my", "our", "for", "hi", "hello"})
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,7 @@ class Piece:
     mention: Mention | None = None
     quantity: Quantity | None = None
     is_capitalised: bool = False
+    spelling: NamePart | None = None
 
     def word(self, part: Literal["noun", "verb", "modifier"]) -> Word:
         text = self.text
@@ -84,7 +90,8 @@ class Sentence:
 def read_sentence(
     tokens: Sequence[Token], mentions: Sequence[Mention], parser: Parser, affinity: Callable[[str], float]
 ) -> Sentence:
-    pieces = list(_pieces(tokens, mentions, affinity))
+    pieces = _with_plain_words(list(_pieces(tokens, mentions, affinity)), affinity)
+    pieces = pieces[_end_of_preamble(pieces, affinity) :]
     texts = [piece.text for piece in pieces]
     tree = parser.parse(["10" if text == NUMBER_MASK else text for text in texts])
     operators = find_operators(texts)
@@ -94,6 +101,49 @@ def read_sentence(
     return Sentence(tuple(pieces), tree, tuple(operators))
 
 
+def _with_plain_words(pieces: list[Piece], affinity: Callable[[str], float]) -> list[Piece]:
+    """Put a word in place of each set phrase, unless the graph has terms for the phrase's own words."""
+    texts = [piece.text for piece in pieces]
+    words = [text for text in texts if text[0].isalpha()]
+    plain: dict[int, str] = {}
+    if words[-1:] == ["do"] and words[0] == "what" and words[1] in ("do", "does", "did") and len(words) > 2:
+        plain[len(texts) - 1 - texts[::-1].index("do")] = "work"
+    for at, text in enumerate(texts[:-1]):
+        if text in ("superior", "inferior") and texts[at + 1] == "to":
+            plain[at + 1] = "than"
+        elif text == "in" and texts[at + 1 : at + 3] == ["terms", "of"]:
+            plain |= {at: "by", at + 1: "", at + 2: ""}
+    for span, meaning in find_idioms(texts):
+        own = [affinity(texts[at]) for at in span if texts[at] not in FUNCTION_WORDS]
+        if affinity(meaning) >= _LOOSE_AFFINITY and min(own) < _SURE_AFFINITY:
+            plain |= dict.fromkeys(span, "") | {span.start: meaning}
+    return [
+        replace(piece, text=text) for at, piece in enumerate(pieces) if (text := plain.get(at, piece.text))
+    ]
+
+
+def _end_of_preamble(pieces: Sequence[Piece], affinity: Callable[[str], float]) -> int:
+    """Where the question starts, if the words before it tell only why it is asked."""
+    texts = [piece.text for piece in pieces]
+    starts = [at + 1 for at, text in enumerate(texts[:-2]) if text in ".!:"]
+    starts += [each.start for each in find_operators(texts) if each.action is Action.COMMAND]
+    return max(
+        (
+            start
+            for start in starts
+            if start < len(texts) - 2
+            and (texts[0] in _PERSONAL_OPENINGS or texts[start - 1] in ".!:")
+            and QUESTION_WORDS.isdisjoint(texts[:start])
+            and all(
+                piece.job == "function"
+                and (piece.text in FUNCTION_WORDS or affinity(piece.text) < _LOOSE_AFFINITY)
+                for piece in pieces[:start]
+            )
+        ),
+        default=0,
+    )
+
+
 def _pieces(
     tokens: Sequence[Token], mentions: Sequence[Mention], affinity: Callable[[str], float]
 ) -> Iterator[Piece]:
@@ -101,18 +151,22 @@ def _pieces(
     named = {index for mention in mentions for index in range(mention.start, mention.end)}
     masked = [replace(token, text=NAME_MASK) if token.index in named else token for token in tokens]
     numbers = {quantity.start: quantity for quantity in find_quantities(masked)}
-    end = 0
+    spelling, end = find_spelling(tokens), 0
     for token in tokens:
         at, text = token.index, token.folded
         if at < end or (text == '"' and at not in names):
             continue
-        if mention := names.get(at):
+        if spelling and at == spelling.start:
+            end = spelling.end
+            yield Piece(at, at, "is")
+            yield Piece(at, end, NAME_MASK, "name", spelling=spelling)
+        elif mention := names.get(at):
             end = mention.end
             yield Piece(at, end, NAME_MASK, "name", mention=mention)
         elif quantity := numbers.get(at):
             end = quantity.end
             yield Piece(at, end, NUMBER_MASK, "number", quantity=quantity)
-        elif joined := _JOINED_OPERATOR.fullmatch(text):
+        elif (joined := _JOINED_OPERATOR.fullmatch(text)) and affinity(text) < _SURE_AFFINITY:
             yield Piece(at, at + 1, joined[1].replace("non", "not"))
             quantity = next(iter(find_quantities([replace(token, text=joined[2])])), None)
             yield Piece(at, at + 1, NUMBER_MASK if quantity else joined[2], quantity=quantity)
@@ -128,8 +182,8 @@ def _pieces(
 
 def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
     piece, tag = pieces[index], tags[index]
-    if piece.mention or piece.quantity:
-        return "name" if piece.mention else "number"
+    if piece.job == "name" or piece.quantity:
+        return "number" if piece.quantity else "name"
     text, parts = piece.text, parts_of_speech(piece.text.removeprefix("co-"))
     before = pieces[index - 1].text if index else ""
     after = pieces[index + 1].text if index + 1 < len(pieces) else ""
