@@ -12,6 +12,7 @@ import platformdirs
 
 from kgqa import feedback, matching, mining, retrieval
 from kgqa.answer import Answer
+from kgqa.checks import check_question, check_strategy
 from kgqa.connection import Connection
 from kgqa.endpoint import EndpointTimeout, Source, Table, open_endpoint, time_limit, watch_completeness
 from kgqa.errors import InputError
@@ -29,8 +30,6 @@ from kgqa.retrieval import Subgraph
 from kgqa.sparql import Term
 from kgqa.templates import Log, TemplateReader, Templates, learn_templates
 
-MAX_QUESTION_LENGTH = 1_000
-STRATEGIES = ("auto", "node-first", "relation-first", "templates")
 DEMO_FILE = Path(__file__).parent / "data" / "demo.ttl"
 
 _CONCURRENT_QUESTIONS = 8
@@ -123,7 +122,7 @@ class KnowledgeGraph:
         >>> answer.labels
         ['65000000']
         """
-        _check_question(question)
+        check_question(question)
         check_strategy(strategy)
         with time_limit(self.connection.timeout), watch_completeness() as replies:
             answer = Answer(self.connection, self._interpret(question, strategy), gaps=replies.reasons)
@@ -159,7 +158,7 @@ class KnowledgeGraph:
         >>> "demo/director>" in demo().translate("Who directed Alien?")
         True
         """
-        _check_question(question)
+        check_question(question)
         check_strategy(strategy)
         with time_limit(self.connection.timeout):
             return Answer(self.connection, self._interpret(question, strategy), lazy=True).sparql
@@ -184,7 +183,7 @@ class KnowledgeGraph:
         >>> "Ridley Scott" in demo().subgraph("Who directed Alien?", size=3).labels.values()
         True
         """
-        _check_question(question)
+        check_question(question)
         options = retrieval.Options(size, hops, method, max_rows)
         with time_limit(self.connection.timeout):
             topics = [] if topic is None else retrieval.resolve_topics(self.connection, topic)
@@ -393,20 +392,3 @@ class KnowledgeGraph:
         extra += self._templates.readings(question) if strategy in ("auto", "templates") else []
         found = matching.interpret(self.connection, question, strategy=strategy, extra=extra)
         return self._templates.pool(found)
-
-
-def _check_question(question: object) -> None:
-    if not isinstance(question, str):
-        raise InputError(f"A question is a string, not {type(question).__name__}.")
-    if len(question) > MAX_QUESTION_LENGTH:
-        raise InputError(
-            f"The question is too long: it has {len(question):,} characters, "
-            f"and the limit is {MAX_QUESTION_LENGTH:,}."
-        )
-    if not question.strip():
-        raise InputError("The question is empty.")
-
-
-def check_strategy(strategy: object) -> None:
-    if strategy not in STRATEGIES:
-        raise InputError(f"There is no strategy {strategy!r:.80}. Choose from: {', '.join(STRATEGIES)}.")

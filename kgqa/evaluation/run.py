@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from kgqa.answer import Answer
+from kgqa.checks import check_strategy
 from kgqa.endpoint import EndpointTimeout, QueryRefused
 from kgqa.errors import InputError, KgqaError
 from kgqa.evaluation.grading import grade
 from kgqa.evaluation.report import Evaluation, Outcome
 from kgqa.evaluation.stages import failed_stage
 from kgqa.examples import Example, Examples, read_examples
-from kgqa.graph import KnowledgeGraph, check_strategy
+from kgqa.graph import KnowledgeGraph
 from kgqa.jobs import run_job
 from kgqa.matching import Interpretation, Reading
 from kgqa.sparql import Query, parse

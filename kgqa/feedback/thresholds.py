@@ -1,4 +1,4 @@
-"""Conditions on a number, for answers that no pattern tells apart: the "major" of "major cities"."""
+"""Conditions on a number, for answers that no pattern tells apart: the "long" of "long films"."""
 
 from __future__ import annotations
 

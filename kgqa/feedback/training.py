@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, field
 from functools import partial
 
+from kgqa.checks import MAX_QUESTION_LENGTH
 from kgqa.connection import Connection
 from kgqa.endpoint import EndpointTimeout, QueryRefused, time_limit
 from kgqa.errors import InputError
@@ -21,8 +22,6 @@ from kgqa.jobs import chunked, run_job
 from kgqa.language import lemma, tokenize
 from kgqa.lexicon import Amendment, Entry, Name, Relation, Structure, Weight
 from kgqa.matching import interpret
-
-MAX_QUESTION_LENGTH = 1_000
 
 _EXAMPLES_AT_ONCE = 4
 _THREADS = 3

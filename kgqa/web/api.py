@@ -9,10 +9,11 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.security import HTTPBearer
 
 from kgqa.answer import Answer
+from kgqa.checks import MAX_QUESTION_LENGTH
 from kgqa.checkup import suggest_questions
 from kgqa.endpoint import time_limit
 from kgqa.errors import InputError
-from kgqa.graph import MAX_QUESTION_LENGTH, KnowledgeGraph
+from kgqa.graph import KnowledgeGraph
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.sparql import Term
 from kgqa.web.guard import check_teacher

@@ -1,0 +1,23 @@
+"""Checks of the arguments that several calls share."""
+
+from kgqa.errors import InputError
+
+MAX_QUESTION_LENGTH = 1_000
+STRATEGIES = ("auto", "node-first", "relation-first", "templates")
+
+
+def check_question(question: object) -> None:
+    if not isinstance(question, str):
+        raise InputError(f"A question is a string, not {type(question).__name__}.")
+    if len(question) > MAX_QUESTION_LENGTH:
+        raise InputError(
+            f"The question is too long: it has {len(question):,} characters, "
+            f"and the limit is {MAX_QUESTION_LENGTH:,}."
+        )
+    if not question.strip():
+        raise InputError("The question is empty.")
+
+
+def check_strategy(strategy: object) -> None:
+    if strategy not in STRATEGIES:
+        raise InputError(f"There is no strategy {strategy!r:.80}. Choose from: {', '.join(STRATEGIES)}.")
