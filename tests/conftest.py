@@ -20,11 +20,13 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--store", action="append", choices=STORES, help="test against this store alone")
+    parser.addoption("--stores-only", action="store_true", help="leave out the tests that need no store")
 
 
 def pytest_collection_modifyitems(config, items):
     chosen = config.getoption("store") or STORES
-    unwanted = {item for item in items if store_of(item) not in (None, *chosen)}
+    wanted = chosen if config.getoption("stores_only") else (None, *chosen)
+    unwanted = {item for item in items if store_of(item) not in wanted}
     config.hook.pytest_deselected(items=list(unwanted))
     items[:] = [item for item in items if item not in unwanted]
 
