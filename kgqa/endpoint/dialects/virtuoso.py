@@ -28,6 +28,7 @@ from kgqa.sparql import (
     make_literal,
     render,
     rewrite,
+    walk,
 )
 
 SYSTEM_GRAPHS = (
@@ -44,6 +45,7 @@ SYSTEM_GRAPHS = (
 # The planner can start a join of samples and unions from a scan of the whole graph, and take minutes.
 KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
 
+_EMPTY_GRAPH = URIRef("urn:kgqa:empty")
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
 _MAX_SORTED_ROWS = 10_000
@@ -80,6 +82,9 @@ class Virtuoso(Dialect):
 
     def write(self, query: Select | Ask) -> str:
         advice = KEEP_JOIN_ORDER if isinstance(query, Select) and query.in_order else ""
+        if len(query.graphs) == 1 and any(getattr(each, "predicate", None) == _CONTAINS for each in walk(query)):
+            # It may take one graph for tiny, and then scan it rather than ask the text index. Of two, never.
+            query = replace(query, graphs=(*query.graphs, _EMPTY_GRAPH))
         return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
 
     def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
