@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -76,6 +76,10 @@ class Vocabulary:
         """How well some one term accounts for every one of the words."""
         terms = (*self.best_predicates(words), *self.best_classes(words))
         return max((min(self.match(words, iri).words) for iri, _ in terms), default=0.0)
+
+    def share_of_name(self, predicate: PredicateInfo) -> float:
+        """A predicate's use as a share of that of all predicates with its name."""
+        return (1 + predicate.count) / (1 + max(predicate.count, self._uses_by_name[predicate.names[:1]]))
 
     def info(self, iri: URIRef) -> PredicateInfo | ClassInfo:
         return self.profile.classes.get(iri) or self.profile.predicate(iri)
@@ -158,6 +162,13 @@ class Vocabulary:
         fitting = [info for info in terms if self.match(words, info.iri).best >= _LEAST_FIT]
         fitting.sort(key=lambda info: (-round(self._strength(words, info.iri), 3), -info.count, info.iri))
         return tuple((info.iri, self._strength(words, info.iri)) for info in fitting[:_SHORTLIST])
+
+    @cached_property
+    def _uses_by_name(self) -> Counter[Words]:
+        uses: Counter[Words] = Counter()
+        for info in self._predicates:
+            uses[info.names[:1]] += info.count
+        return uses
 
     @cached_property
     def _predicates_by_stem(self) -> dict[str, list[PredicateInfo]]:

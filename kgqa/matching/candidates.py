@@ -90,6 +90,10 @@ def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
     if root.is_aggregated and (root.ranking or (root.comparison and graph.asks != "whether")):
         return False
     inner = [thing for link in root.links for thing in link.target.things()]
+    if any("PERCENT" in thing.aggregates for thing in inner) or (
+        root.aggregates.count("PERCENT") and graph.asks == "whether"
+    ):
+        return False
     return all(t.comparison or t.ranking or t.role == "column" for t in inner if t.is_aggregated)
 
 

@@ -253,6 +253,7 @@ class EdgeScorer:
             "hint:none": 1 - max(verb_hint, noun_hint),
             "link:rare": 1
             - log(2 + predicate.count) / log(2 + max(context.profile.triple_count, predicate.count)),
+            "link:minor_twin": 1 - context.vocabulary.share_of_name(predicate),
             "link:uncommon_here": 1 - share,
             "link:undeclared": not (predicate.domain or predicate.range) and not context.vocabulary.is_small,
             "link:owner": owner_agreement(self._edge, step) * (1 - paid / 2) / len(path),

@@ -94,15 +94,13 @@ def find_candidates(
     waiting = search(Context(connection, tokens, graphs, parts, lessons, ranker.weigh), graphs, _CANDIDATES)
     verified: list[Verified] = []
     while waiting:
-        batch = (
-            waiting if exhaustive else leaders([(c.score, c) for c in waiting], _VERIFIED_AT_ONCE, _IN_REACH)
-        )
+        batch = leaders([(each.score, each) for each in waiting], _VERIFIED_AT_ONCE, _IN_REACH)
         for candidate, sample in zip(batch, verify(connection, batch), strict=True):
             features = add_up(candidate.features, sample_features(candidate, sample))
             verified.append(Verified(replace(candidate, features=features), sample))
         floor = max(ranker.weigh(each.candidate.features) for each in verified) - _OUT_OF_REACH
         done = set(map(id, batch))
-        waiting = [each for each in waiting if id(each) not in done and each.score > floor]
+        waiting = [each for each in waiting if id(each) not in done and (exhaustive or each.score > floor)]
     return verified
 
 

@@ -232,9 +232,14 @@ class Joiner:
         def against(rival: Rival, features: Features) -> Partial:
             return self._combined(parent, child, replace(parent.thing, rival=rival), parent.end, features)
 
+        if "PERCENT" in child.thing.aggregates:
+            return
         if child.thing.is_anchored:
             is_value = end.kind in ORDERED or child.thing.is_aggregated
-            yield against(Rival(child.thing, is_value), {"than:value" if is_value else "than:thing": 1})
+            yield against(
+                Rival(child.thing, is_value),
+                {"than:value" if is_value else "than:thing": 1, "than:many": not (is_value or end.is_named)},
+            )
         elif "AVG" in child.thing.aggregates:
             fits = {word.position: 1.0 for word in end.words}
             yield context.extend(against(Rival(), {"than:average": 1}), {}, fits)

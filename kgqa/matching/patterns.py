@@ -12,6 +12,7 @@ from rdflib import XSD, Literal, Variable
 
 from kgqa.language import singular
 from kgqa.linking import NamePart, PredicateInfo, Profile
+from kgqa.linking.iris import local_name
 from kgqa.matching.figures import Figure, figure_of, sign_of, test
 from kgqa.matching.meaning import Link, Rival, Thing
 from kgqa.sparql import (
@@ -234,7 +235,11 @@ class PatternWriter:
 
     def _name_contains(self, slot: Slot, part: NamePart, is_bound: bool) -> list[Pattern]:
         patterns: list[Pattern] = []
-        name: Expression = call("REPLACE", call("STR", slot), Literal("^.*[/#]"), Literal(""))
+        name: Expression = call("STR", slot)
+        # A regular expression is slow, and needless unless the text is in a namespace too.
+        namespaces = [str(iri).removesuffix(local_name(iri)).lower() for iri in part.examples]
+        if not namespaces or any(part.text in namespace for namespace in namespaces):
+            name = call("REPLACE", name, Literal("^.*[/#]"), Literal(""))
         if part.predicate:
             label = self.variable("name")
             patterns, name = [Triple(slot, part.predicate, label)], call("STR", label)

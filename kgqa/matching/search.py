@@ -25,6 +25,7 @@ from kgqa.understanding import Edge, Node, SemanticGraph, Tree
 _BEAM = 6
 _ROOT_BEAM = 12
 _KINDS = 3
+_LONGEST_KIND = 2  # words
 _MARGIN = 6.0
 # No match of one edge adds more than this to a score.
 _MOST_PER_EDGE = 1.5
@@ -127,7 +128,9 @@ class _Matcher:
         context, mention = self._context, node.names[0]
         text = context.text(mention.start, mention.end)
         match = mention.candidates[0].match
-        if match not in (Match.PLURAL, Match.ALIAS) and not commonness(text.split()[-1]) and node.is_plain:
+        is_common = commonness(text.split()[-1]) > 0 and len(text.split()) <= _LONGEST_KIND
+        is_common &= context.vocabulary.is_small or text.islower()
+        if match not in (Match.PLURAL, Match.ALIAS) and not is_common and node.is_plain:
             return
         members = replace(blank(node), end=End(blank(node).end.words))
         named = [replace(name, end=name.end._replace(words=())) for name in names[:2]]

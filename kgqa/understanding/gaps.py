@@ -179,6 +179,8 @@ def _move_late_verb(gaps: list[Gap], index: int, nodes: Sequence[Node], asks: st
     opener = next((at for at in range(index - 1, 0, -1) if _is_open(gaps[at], nodes[at - 1], is_last)), None)
     if not late or opener is None or any(piece.text in _SPEAKERS for piece in late):
         return
+    if _is_copula(gaps[opener], nodes[opener - 1], Gap(late), far=index - opener > 2):
+        return
     rest = Gap(gap.pieces[len(late) :])
     if not is_last and not (rest.verbs or rest.has(AUXILIARIES | _BREAKS)):
         if not _is_awaited(Gap(late), gaps[opener], gaps[index + 1 :], nodes[opener - 1]):
@@ -187,6 +189,20 @@ def _move_late_verb(gaps: list[Gap], index: int, nodes: Sequence[Node], asks: st
     gaps[opener].pieces += late
     gaps[opener].subject_end = late[0].start
     gap.pieces = [piece for piece in gap.pieces if piece not in late]
+
+
+def _is_copula(opener: Gap, before: Node, late: Gap, *, far: bool) -> bool:
+    """Whether the "is" of "what is the ..." is the verb itself. As an auxiliary it needs a participle."""
+    if (
+        before.asks not in ("what", "which", "who")
+        or before.words
+        or not opener.has(BE)
+        or not opener.has({"the"})
+    ):
+        return False
+    return not any(lemma(verb.text) != verb.text and not verb.text.endswith("s") for verb in late.verbs) and (
+        far or bool(late.verbs)
+    )
 
 
 def _first_predicate(pieces: Sequence[Piece]) -> list[Piece]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from kgqa.language.function_words import BE, DETERMINERS, QUESTION_WORDS
+from kgqa.linking import Match
 from kgqa.understanding.chunking import Chunking
 from kgqa.understanding.gaps import Gap
 from kgqa.understanding.phrases import implied
@@ -48,7 +49,14 @@ def _without_copula(chunking: Chunking, asks: str) -> tuple[Chunking, str]:
             return replace(chunking, nodes=(*nodes[:-1], replace(nodes[-1], asks="which"))), "which"
     if len(nodes) < 2 or nodes[0].asks not in ("what", "which", "who") or nodes[0].words:
         return chunking, asks
-    if len(nodes) == 2 and nodes[1].names and nodes[1].is_plain and gaps[1].marker == "be":
+    is_one_name = bool(nodes[1].names) and nodes[1].names[0].candidates[0].match is not Match.PLURAL
+    if (
+        len(nodes) == 2
+        and is_one_name
+        and nodes[1].is_plain
+        and gaps[1].marker == "be"
+        and not gaps[1].has({"some", "all"})
+    ):
         described = implied(nodes[0].start, ("description", "abstract", "comment"), 0.7)
         return replace(chunking, nodes=(replace(nodes[0], words=described), nodes[1])), asks
     is_copula = gaps[1].marker == "be" and gaps[1].has(BE) and not gaps[1].edge(rightward=True).negated

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from kgqa.language import Quantity, dimension, is_plural
-from kgqa.language.function_words import AUXILIARIES, DETERMINERS, PREPOSITIONS, QUESTION_WORDS
+from kgqa.language.function_words import AUXILIARIES, BE, DETERMINERS, PREPOSITIONS, QUESTION_WORDS
 from kgqa.language.operators import NUMBER_MASK, Action, Operator
 from kgqa.language.scales import scale_of
 from kgqa.understanding.semantics import Comparison, Node, Ranking, Word
@@ -291,6 +291,16 @@ class _PhraseFinder:
         ranking = Ranking(
             operator.scale, text, self._degree_words(operator), operator.place, max(count, 1), of_many
         )
+        subject = self._previous(operator.start)
+        between = [self._text(at) for at in range(subject.last + 1, operator.start)] if subject else []
+        if (
+            not head
+            and subject
+            and subject.node.is_noun
+            and subject.node.asks
+            and set(between) <= BE | {"the"}
+        ):
+            head = subject  # "Which lake is the deepest?"
         if head and head.node.ranking:
             # "The lowest and highest price" are two figures, not a rank.
             functions = ["MAX" if each.scale.rising else "MIN" for each in (head.node.ranking, ranking)]

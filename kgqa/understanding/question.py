@@ -44,7 +44,9 @@ class Understander:
             sentence = read_sentence(tokens, segmentation.mentions, self.parser, affinity)
             for graph in self._graphs(sentence):
                 features = add_up(segmentation.features, graph.features)
-                graphs.setdefault(replace(graph, features=features), self.weigh(features))
+                graphs.setdefault(
+                    replace(graph, features=features), self.weigh(features) + segmentation.outlook
+                )
         ranked = sorted(graphs, key=lambda graph: -graphs[graph])[:_GRAPHS]
         return [graph for graph in ranked if graphs[graph] >= graphs[ranked[0]] - _MARGIN]
 

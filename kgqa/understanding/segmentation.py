@@ -32,9 +32,12 @@ _QUOTES = "\"'"
 
 @dataclass(frozen=True)
 class Segmentation:
+    """The ``score`` includes an ``outlook``: what the words that are left will cost for fitting nothing."""
+
     mentions: tuple[Mention, ...] = ()
     features: Features = field(default_factory=dict)
     score: float = 0.0
+    outlook: float = 0.0
 
 
 def segment(
@@ -48,14 +51,16 @@ def segment(
         if not spelling or mention.end <= spelling.start or mention.start >= spelling.end:
             ending[mention.end].append(mention)
 
-    def extended(start: Segmentation, chosen: tuple[Mention, ...], features: Features) -> Segmentation:
-        return Segmentation(
-            start.mentions + chosen, add_up(start.features, features), start.score + weigh(features)
-        )
+    def extended(
+        start: Segmentation, chosen: tuple[Mention, ...], features: Features, outlook: float = 0.0
+    ) -> Segmentation:
+        score, outlook = start.score + weigh(features) + outlook, start.outlook + outlook
+        return Segmentation(start.mentions + chosen, add_up(start.features, features), score, outlook)
 
     best = [[Segmentation()]]
     for token in tokens:
-        options = [extended(start, (), cues.left_out(token)) for start in best[-1]]
+        features, outlook = cues.left_out(token), weigh({"unused:noun": cues.strangeness(token)})
+        options = [extended(start, (), features, outlook) for start in best[-1]]
         for mention in ending[token.index + 1]:
             features = cues.taken(mention)
             options += [extended(start, (mention,), features) for start in best[mention.start]]
@@ -81,6 +86,12 @@ class _Cues:
         self._numbers = {at for found in find_quantities(tokens) for at in range(found.start, found.end)}
         masked = [NUMBER_MASK if token.index in self._numbers else token.folded for token in tokens]
         self._operators = {at for found in find_operators(masked) for at in range(found.start, found.end)}
+
+    def strangeness(self, token: Token) -> float:
+        is_idle = token.folded in FUNCTION_WORDS or singular(token.folded) in LIGHT_WORDS
+        if is_idle or token.index in self._numbers | self._operators or not token.text[0].isalnum():
+            return 0.0
+        return 1 - self._affinity(token.folded)
 
     def left_out(self, token: Token) -> Features:
         if token.index in self._numbers or not token.text[0].isalnum():

@@ -23,6 +23,7 @@ from kgqa.language import (
 )
 from kgqa.language.function_words import (
     AUXILIARIES,
+    BE,
     DETERMINERS,
     FUNCTION_WORDS,
     HAVE,
@@ -43,6 +44,7 @@ Job = Literal["name", "number", "noun", "verb", "operator", "function"]
 _JOINED_OPERATOR = re.compile(r"(top|bottom|second|third|fourth|fifth|highest|lowest|best|most|non)-(\w+)")
 _SURE_AFFINITY = 0.8
 _LOOSE_AFFINITY = 0.6
+_CLAUSE_OPENERS = (AUXILIARIES - BE) | QUESTION_WORDS | {"that", "to", "we", "i", "you", "they"}
 _PERSONAL_OPENINGS = frozenset({"i", "we", "my", "our", "for", "hi", "hello"})
 
 
@@ -195,6 +197,16 @@ def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
         return "function"
     opens_phrase = before in (DETERMINERS - {"that"}) | POSSESSIVES | {"whose", "their", "its", "no"}
     if opens_phrase or before.endswith("est") or piece.is_capitalised:
+        return "noun"
+    earlier = {each.text for each in pieces[:index]}
+    has_its_verb = pieces[min(1, index)].text in BE and earlier.isdisjoint(_CLAUSE_OPENERS - {pieces[0].text})
+    if (
+        has_its_verb
+        and "NOUN" in parts
+        and lemma(text) in (text, singular(text))
+        and after in ("", "?", ".")
+        and before != NAME_MASK
+    ):
         return "noun"
     precedes_noun = index + 1 < len(pieces) and tags[index + 1] in ("NOUN", "ADJ")
     if "VERB" in parts and (tag in ("VERB", "AUX") or parts == {"VERB"}):
