@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import Any
 
 from rdflib import URIRef
 
-from kgqa import EndpointError
+from benchmarks.training.priors import PRIORS
+from kgqa import EndpointError, connect
 from kgqa.connection import Connection
 from kgqa.endpoint import time_limit
 from kgqa.evaluation.grading import normal
@@ -16,12 +18,12 @@ from kgqa.language import tokenize
 from kgqa.linking.iris import local_name
 from kgqa.matching.interpreter import Verified, answer_numbers, find_candidates
 from kgqa.matching.queries import query_for
-from kgqa.matching.ranker import Ranker
+from kgqa.matching.ranker import Ranker, default_ranker
 from kgqa.matching.verification import SAMPLE_SIZE
 from kgqa.sparql import Ask
 
 _MOST_ROWS = 5_000
-_SECONDS = 1.5
+_SECONDS_A_QUESTION, _SECONDS_A_QUERY = 10, 1.5
 
 
 @dataclass
@@ -32,6 +34,28 @@ class Outcome:
     rows: list[dict[str, float]]
     answers: list[int]
     marks: list[float]
+
+
+def collect(endpoint: str, graph: str, items: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The outcomes of questions as plain data. A new feature has its prior until it has been trained."""
+    connection = _connect(endpoint, graph)
+    ranker = replace(default_ranker(), weights={**PRIORS, **default_ranker().weights})
+    ranker = ranker.for_schema(is_small=connection.vocabulary.is_small)
+    found = []
+    for item in items:
+        try:
+            with time_limit(_SECONDS_A_QUESTION):
+                found.append({"groups": item["groups"], **asdict(find_outcome(connection, ranker, item)[0])})
+        except EndpointError as error:
+            print(f"Skipped {item['question']!r}: {error}")
+    return found
+
+
+@cache
+def _connect(endpoint: str, graph: str) -> Connection:
+    kg = connect(endpoint, graph=f"urn:graph:{graph}", timeout=120)
+    kg.ask("Who is the first?")  # The survey must not count against a question's time.
+    return kg.connection
 
 
 def find_outcome(
@@ -67,7 +91,7 @@ def _mark(connection: Connection, verified: Verified, item: dict[str, Any]) -> f
             return 0.5 * _f1(found, gold)  # It is wrong, and how wrong is not worth a request.
     query = query_for(meaning, connection.profile)
     try:
-        with time_limit(_SECONDS):
+        with time_limit(_SECONDS_A_QUERY):
             if isinstance(query, Ask):
                 return float(gold == {str(connection.endpoint.ask(query)).lower()})
             table = connection.endpoint.select_all(query, max_rows=_MOST_ROWS)

@@ -13,22 +13,17 @@ import json
 import os
 import random
 from collections.abc import Iterator
-from dataclasses import asdict, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import kgqa
 from benchmarks.training.fitting import fit
-from benchmarks.training.outcomes import Outcome, find_outcome
-from benchmarks.training.priors import PRIORS
+from benchmarks.training.outcomes import Outcome, collect
 from benchmarks.training.variants import Item, read_items
-from kgqa.endpoint import time_limit
 from kgqa.jobs import chunked, run_job
-from kgqa.matching.ranker import default_ranker
 
 SHIPPED = Path(kgqa.__file__).parent / "matching/data/ranker.json"
-_SECONDS = 6
 _FOREIGN_PER_FILE = 4
 
 
@@ -82,33 +77,12 @@ def tasks(folders: list[Path]) -> Iterator[tuple[str, str, list[Item]]]:
         yield f"{graph}-foreign", graph, foreign
 
 
-@cache
-def _connect(endpoint: str, graph: str) -> kgqa.KnowledgeGraph:
-    kg = kgqa.connect(endpoint, graph=f"urn:graph:{graph}")
-    kg.ask("Who is the first?")  # The survey must not count against a question's time.
-    return kg
-
-
-def _collect(endpoint: str, graph: str, items: list[Item]) -> list[dict]:
-    connection = _connect(endpoint, graph).connection
-    ranker = replace(default_ranker(), weights={**PRIORS, **default_ranker().weights})
-    ranker = ranker.for_schema(is_small=connection.vocabulary.is_small)
-    found = []
-    for item in items:
-        try:
-            with time_limit(_SECONDS):
-                found.append({"groups": item["groups"], **asdict(find_outcome(connection, ranker, item)[0])})
-        except kgqa.EndpointError as error:
-            print(f"Skipped {item['question']!r}: {error}")
-    return found
-
-
 def outcomes(endpoint: str, graphs: Path, work: Path, leave_out: str | None = None) -> Iterator[Outcome]:
     work.mkdir(parents=True, exist_ok=True)
     for name, graph, items in tasks([graphs, Path(os.environ["KGQA_DATA"])]):
         path = work / f"{name}.json"
         if not path.exists():
-            batches = run_job(partial(_collect, endpoint, graph), list(chunked(items, 10)), label=name)
+            batches = run_job(partial(collect, endpoint, graph), list(chunked(items, 10)), label=name)
             path.write_text(json.dumps([each for batch in batches for each in batch]))
         for stored in json.loads(path.read_text()):
             if leave_out not in stored.pop("groups"):
