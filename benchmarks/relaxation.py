@@ -202,7 +202,7 @@ def measure(url: str, data: Data, options: argparse.Namespace) -> Iterator[list[
                 yield [f"NDCG at {K}, {len(queries)} queries, {name}", f"{gain:.3f}"]
                 yield ["  median search", f"{median:.2f} s"]
                 yield ["  with no relaxation", f"{search_all(kg, queries, relax=False)[0]:.3f}"]
-            if queries and TEXT in graphs:
+            if queries and TEXT in graphs and not options.no_exhaustive:
                 same, saved = against_exhaustive(kg, queries)
                 yield ["  top scores as in exhaustive evaluation", f"{same} of {len(queries)}"]
                 yield ["  rows saved", f"{saved:.0%}"]
@@ -212,6 +212,7 @@ def main() -> None:
     parser = argument_parser(__doc__, limit=300, starts_stores=True)
     parser.add_argument("--queries", type=int, default=80, help="for search (default: 80)")
     parser.add_argument("--leads", type=int, help="to extract from (default: all)")
+    parser.add_argument("--no-exhaustive", action="store_true", help="skip the slow check of top-k")
     parser.add_argument("--seed", type=int, default=0)
     add_misses_option(parser)
     options = parser.parse_args()
