@@ -171,14 +171,19 @@ def depleted(facts: list[Fact], items: list[Item]) -> tuple[list[Fact], list[Ite
                     and len(kept) < DEPLETED_QUESTIONS
                 ):
                     deleted |= found
-                    kept.append({**item, "answers": [], "predicate": predicate[1:-1]})
+                    kept.append(
+                        {**item, "answers": [], "deleted": item["answers"], "predicate": predicate[1:-1]}
+                    )
     return [fact for fact in facts if fact not in deleted], kept
 
 
 def _topics(item: Item) -> list[str]:
     if "topic" in item:
         return [item["topic"]]
-    where = parse(item["sparql"]).where
+    try:
+        where = parse(item["sparql"]).where
+    except InputError:
+        return []
     if len(where) != 1 or not isinstance(where[0], Triple):
         return []
     return [str(slot) for slot in (where[0].subject, where[0].object) if isinstance(slot, URIRef)]

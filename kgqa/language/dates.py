@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
-from kgqa.language.numbers import ordinal
+from kgqa.language.numbers import ordinal, read_number
 
 # Not from the `calendar` module, whose names follow the locale.
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -34,6 +34,11 @@ _CALENDAR_FORMS = [
 ]
 
 
+_SHIFTS = {"last": -1, "this": 0, "next": 1}
+_DAYS = {"day": 1, "week": 7, "month": 30.44, "year": 365.25}
+_MOST_UNITS = 1_000
+
+
 class DateSpan(NamedTuple):
     """A day, or the period from it to just before `until`, which took `length` words to say."""
 
@@ -49,6 +54,30 @@ def read_date(words: Sequence[str]) -> DateSpan | None:
         if (match := form.match(text)) and (span := _calendar_span(match)):
             return span
     return _read_decade(text) or _read_century(text)
+
+
+def read_recent(words: Sequence[str], before: str, today: date) -> DateSpan | None:
+    """A period that is named from today: "last year", "the past 3 months".
+
+    >>> span = read_recent(["last", "month"], "", date(2020, 1, 15))
+    >>> str(span.value), str(span.until)
+    ('2019-12-01', '2020-01-01')
+    """
+    if len(words) > 2 and words[0] in ("last", "past") and (number := read_number(words[1:2])):
+        if (unit := words[2].removesuffix("s")) in _DAYS and number[0] <= _MOST_UNITS:
+            first = today - timedelta(days=round(float(number[0]) * _DAYS[unit]))
+            return DateSpan(value=first, until=today + timedelta(days=1), length=3)
+    elif (
+        len(words) > 1
+        and words[0] in _SHIFTS
+        and words[1] in ("year", "month")
+        and before not in ("the", "'s")
+    ):
+        months = 12 if words[1] == "year" else 1
+        start = ((12 * today.year + today.month - 1) // months + _SHIFTS[words[0]]) * months
+        first, until = (date(month // 12, month % 12 + 1, 1) for month in (start, start + months))
+        return DateSpan(value=first, until=until, length=2)
+    return None
 
 
 def _calendar_span(match: re.Match[str]) -> DateSpan | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from kgqa.language.dates import read_date
+from kgqa.language.dates import read_date, read_recent
 from kgqa.language.numbers import read_number
 from kgqa.language.tokens import Token
 from kgqa.language.units import dimension, unit_named
@@ -47,7 +47,7 @@ def find_quantities(tokens: Sequence[Token]) -> list[Quantity]:
         if word == "one" and _is_pronoun(words, start):
             continue
         ahead = words[start : start + _MOST_WORDS]
-        if span := read_date(ahead):
+        if span := read_date(ahead) or read_recent(ahead, words[start - 1] if start else "", date.today()):
             found.append(Quantity(start, start + span.length, span.value, until=span.until))
         elif quantity := _read_money(ahead, start) or _read_measure(ahead, start):
             found.append(quantity)

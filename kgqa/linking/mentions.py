@@ -44,6 +44,7 @@ class NamePart:
     """Tokens that may stand for all ``count`` things whose name contains ``text``.
 
     ``predicate`` holds those names; it is ``None`` where they are in the IRIs. ``function`` is the test.
+    With a ``count`` of 0 it is a condition that the question spells out, on names of any kind.
     """
 
     start: int

@@ -18,6 +18,8 @@ from kgqa.understanding import Comparison
 TEMPORAL = frozenset({ValueKind.DATE, ValueKind.YEAR})
 ORDERED = TEMPORAL | {ValueKind.NUMBER}
 
+_DAYS_A_YEAR = 365.25
+_OLDEST = 1_000
 _NOT_UNITS = frozenset({"in", "a", "s", "t", "h", "d", "second", "min"})
 
 
@@ -51,9 +53,18 @@ def sign_of(comparison: Comparison, figure: Figure) -> str:
     return ">" if figure.rises_with(comparison.scale) else "<"
 
 
+def is_age(comparison: Comparison) -> bool:
+    """Whether it is like "older than 40", which a date of birth can answer too."""
+    value = comparison.quantities[0].value
+    return "age" in comparison.scale.measures and isinstance(value, Decimal) and 0 <= value < _OLDEST
+
+
 def test(figure: Figure, comparison: Comparison) -> Expression:
     """The condition that a comparison with quantities puts on a figure."""
     sign, quantities = sign_of(comparison, figure), comparison.quantities
+    if figure.is_date and is_age(comparison):
+        born = date.today() - timedelta(days=round(float(str(quantities[0].value)) * _DAYS_A_YEAR))
+        return call("<=" if sign == "<" else ">", figure.expression, Literal(born.isoformat()))
     if sign == "between":
         return all_of([_bound(figure, ">=", quantities[0]), _bound(figure, "<=", quantities[-1])])
     if figure.is_date and sign == "=":

@@ -16,11 +16,11 @@ from kgqa.matching.direction import noun_agreement
 from kgqa.matching.edges import Choice, EdgeScorer, Offers
 from kgqa.matching.figures import ORDERED
 from kgqa.matching.meaning import Link, Rival, Thing
-from kgqa.matching.nodes import is_name_column
 from kgqa.matching.partial import End, Partial, best_fits, leaders
 from kgqa.matching.reading import Alignment
 from kgqa.matching.routes import Router, is_needed, origin_after
 from kgqa.matching.sorts import Sorts, kind_after
+from kgqa.matching.structural import structural_choices, without_schema_classes
 from kgqa.sparql import Path, Step, reverse
 from kgqa.understanding import Edge, Features
 
@@ -96,21 +96,7 @@ class Joiner:
         self._context.require(origin for router in routers.values() for origin in router.origins())
         for key, router in routers.items():
             scorer = EdgeScorer(self._context, *key, router, self._offers)
-            self._choices[key] = [*self._naming(key[2]), *scorer.choices()]
-
-    def _naming(self, child: End) -> Iterator[Choice]:
-        """Labels are no facts to walk along, but "their names" asks for them."""
-        if (
-            child.is_open
-            and not child.wanted
-            and is_name_column(child)
-            and self._context.profile.label_predicates
-        ):
-            fits = {word.position: 1.0 for word in child.words[-1:]}
-            features = {"link:label": 1}
-            weight = self._context.weigh(features)
-            path = (Step(self._context.profile.label_predicates[0]),)
-            yield Choice(path, fits, frozenset(fits), features, weight, weight)
+            self._choices[key] = [*structural_choices(self._context, *key), *scorer.choices()]
 
     def _up_to_the_value(self, end: End, path: Path) -> Path:
         is_short = end.wanted and kind_after(self._context, path[-1]) not in end.wanted
@@ -139,8 +125,9 @@ class Joiner:
         end = end._replace(is_named=end.is_named or is_named)
         paid = [at for at, fit in choice.fits.items() if at in choice.spent or fit > 0.5]
         alignment = Alignment("relation", context.words_at(paid), tuple(sorted(paid)), path=reverse(path))
+        thing = replace(parent.thing, links=(*parent.thing.links, link))
         return Partial(
-            replace(parent.thing, links=(*parent.thing.links, link)),
+            without_schema_classes(thing) if "link:type" in choice.features else thing,
             end,
             best_fits(parent.fits, child.fits, choice.fits),
             (*parent.evidence, *child.evidence, choice.features),

@@ -26,7 +26,6 @@ _LEAST_CLASS_FIT = 0.45
 _WELL_COVERED = 0.65
 _OMITTED = 0.6
 _RUNNER_UP = 0.25
-_NAME_WORDS = frozenset({"name", "names", "title", "titles", "label", "labels"})
 
 
 def blank(node: Node) -> Partial:
@@ -74,7 +73,7 @@ def noun_matches(context: Context, node: Node) -> Iterator[Partial]:
     )
     degree = start.end.words[len(node.words) :]
     omitted: dict[int, float] = {}
-    for class_ in _likeliest_classes(context, classes):
+    for class_ in _likeliest_classes(context, said, classes):
         fits = {word.position: fit for word, fit in zip(said, context.fits(said, class_), strict=True)}
         if max(fits.values()) >= _LEAST_CLASS_FIT:
             fits |= {word.position: context.fits((word._replace(strength=1),), class_)[0] for word in degree}
@@ -87,16 +86,19 @@ def noun_matches(context: Context, node: Node) -> Iterator[Partial]:
     yield from _name_parts(context, node, start)
 
 
-def _likeliest_classes(context: Context, classes: list[URIRef]) -> list[URIRef]:
+def _likeliest_classes(context: Context, words: tuple[Word, ...], classes: list[URIRef]) -> list[URIRef]:
     """A large schema has many narrow classes for any noun, which count only if all their words are said."""
     if context.vocabulary.is_small:
-        return classes[:_CLASSES]
+        # A word that is the name of one class does not stand for another that is merely like it.
+        fits = {iri: context.fits(words, iri) for iri in classes}
+        named = {at for each in fits.values() for at, fit in enumerate(each) if fit == 1}
+        is_loose = {
+            iri: max(range(len(words)), key=each.__getitem__) in named and max(each) < 1
+            for iri, each in fits.items()
+        }
+        return [iri for iri in classes if not is_loose[iri]][:_CLASSES]
     said = [iri for iri in classes if context.relevance(iri)[0] >= _WELL_COVERED]
     return said[:1] + sorted(said[1:], key=lambda iri: -context.profile.class_(iri).count)[:1]
-
-
-def is_name_column(end: End) -> bool:
-    return not _NAME_WORDS.isdisjoint(said_texts(end.words)[-1:])
 
 
 def _senses(mention: Mention) -> list[list[Candidate]]:

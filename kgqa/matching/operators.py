@@ -9,7 +9,7 @@ from datetime import date
 from kgqa.language import is_plural
 from kgqa.linking import ValueKind
 from kgqa.matching.context import Context, said_texts
-from kgqa.matching.figures import ORDERED, TEMPORAL
+from kgqa.matching.figures import ORDERED, TEMPORAL, is_age
 from kgqa.matching.joins import Joiner
 from kgqa.matching.meaning import Thing
 from kgqa.matching.partial import End, Partial
@@ -31,7 +31,7 @@ def wanted_kinds(node: Node) -> frozenset[ValueKind]:
         quantity = node.comparison.quantities[0]
         if isinstance(quantity.value, date):
             return TEMPORAL
-        return ORDERED if quantity.is_year else _NUMBER
+        return ORDERED if quantity.is_year or is_age(node.comparison) else _NUMBER
     scale = node.ranking.scale if node.ranking else node.comparison.scale if node.comparison else None
     if scale and scale.measures[:1] == ("date",):
         return ORDERED if node.is_noun else TEMPORAL

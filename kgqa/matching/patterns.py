@@ -240,7 +240,11 @@ class PatternWriter:
         namespaces = [str(iri).removesuffix(local_name(iri)).lower() for iri in part.examples]
         if not namespaces or any(part.text in namespace for namespace in namespaces):
             name = call("REPLACE", name, Literal("^.*[/#]"), Literal(""))
-        if part.predicate:
+        if part.predicate and not part.count and len(self._profile.label_predicates) > 1:
+            naming, label = self.variable("naming"), self.variable("name")
+            is_label = Filter(call("IN", naming, *self._profile.label_predicates))
+            patterns, name = [Triple(slot, naming, label), is_label], call("STR", label)
+        elif part.predicate:
             label = self.variable("name")
             patterns, name = [Triple(slot, part.predicate, label)], call("STR", label)
         elif not is_bound:

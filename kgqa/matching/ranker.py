@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -36,11 +36,8 @@ class Forest:
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> Forest:
-        whole = {
-            name: np.array(stored[name], dtype=np.int64) for name in ("roots", "feature", "left", "right")
-        }
-        real = {name: np.array(stored[name], dtype=np.float64) for name in ("threshold", "value")}
-        return cls(tuple(stored["names"]), **whole, **real)
+        arrays = (np.array(stored[field.name]) for field in fields(cls)[1:])
+        return cls(tuple(stored["names"]), *arrays)
 
     def predict(self, rows: Sequence[Features]) -> Vector:
         table = np.array([[row.get(name, 0.0) for name in self.names] for row in rows], dtype=np.float64)
@@ -91,7 +88,7 @@ class Ranker:
     def confidence(self, rows: Sequence[Features], scores: Vector, answers: Sequence[int]) -> Vector:
         """For each row, the probability that its answer is right. Equal ``answers`` vouch for each other."""
         standing = standings(rows, scores, answers)
-        shares = np.array([row["standing:share"] for row in standing])
+        shares: Vector = np.array([row["standing:share"] for row in standing])
         if not self.certainty:
             return shares
         best = int(np.argmax(scores))

@@ -34,6 +34,7 @@ from kgqa.language.function_words import (
     QUESTION_WORDS,
 )
 from kgqa.language.idioms import find_idioms
+from kgqa.language.lemmas import analyses
 from kgqa.language.operators import NUMBER_MASK, Action, Operator, find_operators
 from kgqa.linking import Mention, NamePart
 from kgqa.understanding.semantics import Word
@@ -182,6 +183,12 @@ def _pieces(
             yield Piece(at, at + 1, text, is_capitalised=is_capitalised)
 
 
+def _is_verb_after(auxiliary: str, word: str) -> bool:
+    """Whether a word has the form that an auxiliary calls for: a participle, or after "do" the plain verb."""
+    lemmas = {each.lemma for each in analyses(word) if each.part_of_speech == "VERB"}
+    return bool(lemmas - {word}) and not word.endswith("s") if auxiliary in BE | HAVE else word in lemmas
+
+
 def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
     piece, tag = pieces[index], tags[index]
     if piece.job == "name" or piece.quantity:
@@ -198,6 +205,13 @@ def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
     opens_phrase = before in (DETERMINERS - {"that"}) | POSSESSIVES | {"whose", "their", "its", "no"}
     if opens_phrase or before.endswith("est") or piece.is_capitalised:
         return "noun"
+    if (
+        before == NAME_MASK
+        and index > 1
+        and pieces[index - 2].text in AUXILIARIES
+        and _is_verb_after(pieces[index - 2].text, text)
+    ):
+        return "verb"
     earlier = {each.text for each in pieces[:index]}
     has_its_verb = pieces[min(1, index)].text in BE and earlier.isdisjoint(_CLAUSE_OPENERS - {pieces[0].text})
     if (
