@@ -7,16 +7,16 @@ answers  F1 without templates and with them
 weights  fit the weights in kgqa/templates/weights.py
 """
 
-from benchmarks.simulation import argument_parser
+from benchmarks.common import add_misses_option, argument_parser
 from benchmarks.templates import answers, exact, pairs, speed, weights
 
 MEASURES = {module.__name__.rpartition(".")[2]: module for module in (exact, pairs, speed, answers, weights)}
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, limit=None)
+    parser = argument_parser(__doc__)
     parser.add_argument("measure", choices=MEASURES)
-    parser.add_argument("--lexicon", help="for answers: keep the templates in this file, or use those in it")
+    add_misses_option(parser)
     options = parser.parse_args()
     MEASURES[options.measure].measure(options)
 

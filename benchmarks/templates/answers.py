@@ -5,7 +5,7 @@ import random
 import time
 
 import kgqa
-from benchmarks.simulation import one_line, open_graph, print_table, questions
+from benchmarks.common import one_line, open_graph, print_table, questions
 from benchmarks.templates.logs import DEV_FILES, pairs_without_dev
 from kgqa.sparql import render
 
@@ -14,15 +14,14 @@ def measure(options: argparse.Namespace) -> None:
     rows = []
     with (
         open_graph(options, "dbpedia") as plain,
-        open_graph(options, "dbpedia", lexicon=options.lexicon) as kg,
+        open_graph(options, "dbpedia") as kg,
     ):
-        if not kg.lexicon.snapshot().templates:
-            pairs = pairs_without_dev(options)
-            queries = [render(query) for _, query in pairs]
-            random.Random(1).shuffle(queries)
-            started = time.perf_counter()
-            print(kg.learn_templates([question for question, _ in pairs], queries).summary())
-            print(f"Learned in {time.perf_counter() - started:.0f} s.", flush=True)
+        pairs = pairs_without_dev(options)
+        queries = [render(query) for _, query in pairs]
+        random.Random(1).shuffle(queries)
+        started = time.perf_counter()
+        print(kg.learn_templates([question for question, _ in pairs], queries).summary())
+        print(f"Learned in {time.perf_counter() - started:.0f} s.", flush=True)
         for name in DEV_FILES:
             examples = questions(options, f"dbpedia/{name}", options.limit)
             before, after = kgqa.evaluate(plain, examples), kgqa.evaluate(kg, examples)

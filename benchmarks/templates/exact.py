@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations, product
 from math import prod
 
-from benchmarks.simulation import print_table
+from benchmarks.common import print_table
 from kgqa.templates import bounds
 from kgqa.templates.graphs import ANY, CertainGraph, Label, Skeleton, UncertainGraph, agreement
 from kgqa.templates.join import Join, similarity_join

@@ -11,7 +11,6 @@ from itertools import permutations
 from rdflib import RDF, URIRef, Variable
 
 import kgqa
-from benchmarks.simulation import data_folder
 from kgqa.examples import Example, read_examples
 from kgqa.linking.iris import iri_text
 from kgqa.sparql import Query, Select, Step, Triple, is_writable, render, substitute, variables_in, walk
@@ -25,7 +24,7 @@ _OTHERS_FETCHED = 200
 
 def read_pairs(options: argparse.Namespace, *names: str) -> list[Example]:
     """The pairs of these data sets, in a seeded order."""
-    folder = data_folder(options) / "dbpedia"
+    folder = options.data / "dbpedia"
     pairs = [pair for name in names for pair in read_examples(folder / f"{name}-pairs.jsonl.gz")]
     random.Random(0).shuffle(pairs)
     return pairs
@@ -33,7 +32,7 @@ def read_pairs(options: argparse.Namespace, *names: str) -> list[Example]:
 
 def pairs_without_dev(options: argparse.Namespace) -> list[tuple[str, Query]]:
     """The pairs that share neither their id, their question nor their query with a dev question."""
-    folder = data_folder(options) / "dbpedia"
+    folder = options.data / "dbpedia"
     dev = [example for name in DEV_FILES for example in read_examples(folder / f"{name}.jsonl")]
     ids = {example.id for example in dev}
     taken = {part for pair in parsed(dev) for part in pair}

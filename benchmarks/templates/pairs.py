@@ -5,7 +5,7 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
-from benchmarks.simulation import one_line, open_graph, print_table
+from benchmarks.common import one_line, open_graph, print_table
 from benchmarks.templates.logs import Swapper, essence, parsed, read_pairs
 from benchmarks.templates.stages import Stages
 from benchmarks.templates.weights import is_fitted_on

@@ -1,12 +1,11 @@
 """The time and memory of a join of the paper's size, and what each filter prunes."""
 
 import argparse
-import os
 import resource
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 
-from benchmarks.simulation import open_graph, print_table
+from benchmarks.common import open_graph, print_table
 from benchmarks.templates.logs import Swapper, parsed, read_pairs, reworded
 from benchmarks.templates.stages import Stages
 from kgqa.sparql import Query
@@ -46,6 +45,4 @@ def measure(options: argparse.Namespace) -> None:
         resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     # A worker's peak may count what it shared with its parent as it started.
-    print(
-        f"Peak memory: {own // 1024:,} MB, and at most {worker // 1024:,} MB in each of {os.cpu_count()} workers"
-    )
+    print(f"Peak memory: {own // 1024:,} MB, and at most {worker // 1024:,} MB in a worker")

@@ -14,7 +14,7 @@ from rdflib import URIRef, Variable
 from scipy.optimize import minimize
 
 import kgqa
-from benchmarks.simulation import open_graph
+from benchmarks.common import open_graph
 from benchmarks.templates.logs import Swapper, entities, essence, pairs_without_dev, reworded
 from benchmarks.templates.stages import Stages
 from kgqa.sparql import Ask, Query, Select, render, substitute

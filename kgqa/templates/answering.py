@@ -104,7 +104,9 @@ class TemplateReader:
         is_same = rows == other and rows and len(rows) < _ROWS_COMPARED
         if not is_same and ours.query != theirs.query:
             return interpretation
-        pooled = replace(ours, confidence=min(1.0, ours.confidence + theirs.confidence))
+        seconded = replace(theirs, notes=(*theirs.notes, f"Another reading agrees. {ours.notes[0]}"))
+        surer = max(ours, seconded, key=lambda reading: reading.confidence)
+        pooled = replace(surer, confidence=min(1.0, ours.confidence + theirs.confidence))
         readings = [pooled, *(each for each in readings if each is not ours and each is not theirs)]
         return replace(interpretation, readings=tuple(sorted(readings, key=lambda each: -each.confidence)))
 

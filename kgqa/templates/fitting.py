@@ -6,8 +6,9 @@ or a predicate, the term changes with it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from heapq import nlargest
 from itertools import islice, product
 from math import log
@@ -69,7 +70,8 @@ def fit_template(library: Library, template: Stored, question: Phrasing, named: 
             continue
         features = {
             "distance": distance,
-            "same wording": distance < _FUNCTION_WORD / 2 and not changes["changed terms"],
+            "same wording": distance < _FUNCTION_WORD / 2
+            and not (changes["changed terms"] or changes["dropped classes"]),
             "new words": sum(word.weight for word in unused),
             "support": log(max(template.entry.support, 1)),
             "term uses": sum(log(1 + library.uses[term]) for term in shape.terms) / max(len(shape.terms), 1),
@@ -134,19 +136,21 @@ def _variants(
     shape, glossary = template.shape, library.glossary
     payments = {term: pay(glossary, question.words, term) for term in shape.terms}
     kept = {at for payment in payments.values() if payment.share >= _WELL_PAID for at in payment.words}
-    free = [word for word in question.words if word.at not in kept]
     classes = {class_ for _, class_ in shape.classes}
     options: list[list[URIRef | None]] = []
     for term in shape.terms:
-        choices = library.twins(term)
+        is_possible = partial(_has_step, shape, slots, named, term)
+        choices = list(filter(is_possible, library.twins(term)))
         said = own.payments[term].words if own else {}
-        if said and payments[term].share < _WELL_PAID:
-            places = {images[at] for at in said if at in images}
-            choices = [*_named_by(library, free, places, is_class=term in classes), *choices]
-        possible = [each for each in dict.fromkeys(choices) if _has_step(shape, term, each, slots, named)]
-        # A class that the question no longer names is no longer a condition.
-        dropped = [None] if term in classes and shape.links and payments[term].share < _WELL_PAID else []
-        options.append([*(possible[:_ALTERNATIVES] or [term]), *dropped])
+        if said and (payments[term].share < _WELL_PAID or not choices):
+            places = {images[at] for at in said if at in images} | payments[term].words.keys()
+            words = [word for word in question.words if word.at not in kept - payments[term].words.keys()]
+            choices = [*_named_by(library, words, places, term in classes, is_possible), *choices]
+        # The template's own term competes even where the thing lacks it: the fact may not be recorded.
+        options.append([*dict.fromkeys([*list(dict.fromkeys(choices))[:_ALTERNATIVES], term])])
+        if term in classes and shape.links:
+            # Many things have no class, and the question may no longer name this one.
+            options[-1].insert(1, None)
     ranked = sorted(
         islice(product(*(list(enumerate(each)) for each in options)), 500),
         key=lambda choice: sum(rank for rank, _ in choice),
@@ -154,11 +158,22 @@ def _variants(
     for choice in ranked[:_MOST_VARIANTS]:
         swaps = {old: new for old, (_, new) in zip(shape.terms, choice, strict=True) if new != old}
         twins = sum(new in library.twins(old) for old, new in swaps.items())
-        changes = {"changed terms": float(len(swaps) - twins), "changed namespaces": float(twins)}
+        dropped = sum(new is None for new in swaps.values())
+        changes = {
+            "changed terms": float(len(swaps) - twins - dropped),
+            "changed namespaces": float(twins),
+            "dropped classes": float(dropped),
+        }
         yield _adapted(shape, swaps), changes
 
 
-def _named_by(library: Library, words: Sequence[Word], places: set[int], *, is_class: bool) -> list[URIRef]:
+def _named_by(
+    library: Library,
+    words: Sequence[Word],
+    places: set[int],
+    is_class: bool,
+    is_possible: Callable[[URIRef], bool],
+) -> list[URIRef]:
     """The terms that the words best name, of those that a word in one of the ``places`` helps to name."""
     glossary = library.glossary
     fits = {
@@ -167,7 +182,7 @@ def _named_by(library: Library, words: Sequence[Word], places: set[int], *, is_c
         if word.at in places
         for text in word.texts
         for term, fit in glossary.fits(text).items()
-        if (term in library.profile.classes) == is_class
+        if (term in library.profile.classes) == is_class and is_possible(term)
     }
     likeliest = nlargest(30, fits, key=lambda term: (round(fits[term], 1), library.uses[term]))
     paid = [each for term in likeliest if (each := pay(glossary, words, term)).share >= _LEAST_SHARE]
@@ -175,7 +190,7 @@ def _named_by(library: Library, words: Sequence[Word], places: set[int], *, is_c
     return [each.term for each in paid]
 
 
-def _has_step(shape: Shape, old: URIRef, new: URIRef, slots: Mapping[Variable, int], named: Named) -> bool:
+def _has_step(shape: Shape, slots: Mapping[Variable, int], named: Named, old: URIRef, new: URIRef) -> bool:
     return all(
         any(Step(new, step.forward) in steps for steps in named[at].values())
         for slot, at in slots.items()

@@ -24,6 +24,7 @@ _QUESTION_FIELDS = ("question", "corrected_question", "utterance", "text")
 _REQUEST_FIELDS = ("request", "request_uri", "url", "uri", "path", "args")
 _QUERY_SUFFIXES = frozenset({".rq", ".sparql"})
 _SNIFFED_LINES = 60
+_REMARKS = ("#", "//", "```")
 
 _FORM = r"(?:select|ask|construct|describe|insert|delete)\b"
 _OPENING = re.compile(rf"\s*(?:prefix\s|base\s|{_FORM})", re.IGNORECASE)
@@ -105,7 +106,7 @@ def _queries_in_file(path: Path) -> Iterator[Entry]:
 
 
 def _filled_lines(path: Path) -> Iterator[str]:
-    return (line for line in map(str.strip, read_lines(path)) if line and not line.startswith("#"))
+    return (line for line in map(str.strip, read_lines(path)) if line and not line.startswith(_REMARKS))
 
 
 def _top(path: Path) -> list[str]:

@@ -113,5 +113,4 @@ def _capitalised_runs(tokens: Sequence[Token], capitals: set[int]) -> Iterator[M
 
 
 def _unlinked(tokens: Sequence[Token], start: int, end: int) -> Mention:
-    closes = end < len(tokens) and tokens[end].text == ")"
-    return Mention(start - (start > 0 and tokens[start - 1].text.isdigit()), end + closes, ())
+    return Mention(start - (start > 0 and tokens[start - 1].text.isdigit()), end, ())

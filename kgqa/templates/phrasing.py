@@ -172,7 +172,7 @@ def _pieces(tokens: Sequence[Token], mentions: Sequence[Mention]) -> Iterator[Pi
         if at < end:
             continue
         if mention := names.get(at):
-            piece = Piece(at, mention.end, NAME_MASK, mention=mention)
+            piece = Piece(at, _with_bracket(tokens, mention), NAME_MASK, mention=mention)
         elif (quantity := numbers.get(at)) and token.folded != "one":
             piece = Piece(at, quantity.end, NUMBER_MASK, quantity=quantity)
         else:
@@ -180,3 +180,10 @@ def _pieces(tokens: Sequence[Token], mentions: Sequence[Mention]) -> Iterator[Pi
             piece = Piece(at, at + 1, corrected or token.folded)
         end = piece.end
         yield piece
+
+
+def _with_bracket(tokens: Sequence[Token], mention: Mention) -> int:
+    """Where a name ends. A mention stops at its last word, which may stand in brackets."""
+    inside = [token.text for token in tokens[mention.start : mention.end]]
+    closes = mention.end < len(tokens) and tokens[mention.end].text == ")"
+    return mention.end + (closes and inside.count("(") > inside.count(")"))

@@ -32,11 +32,10 @@ from kgqa.templates.shapes import NAME, NUMBER, Shape, slot_kind
 from kgqa.templates.weights import PAIR_WEIGHTS, weigh
 from kgqa.templates.workload import LoggedQuery, LoggedQuestion
 
-LEAST_PROBABILITY = 0.75
+LEAST_PROBABILITY = 0.7
 
 _SAME_NAMES = 12.0
 _QUERIES_PER_NAME = 300
-_BRACKETS = {"(": 1, ")": -1}
 
 
 class Pairing(NamedTuple):
@@ -47,6 +46,7 @@ class Pairing(NamedTuple):
     slots: Mapping[Variable, int]
     features: dict[str, float]
     has_same_names: bool = False
+    disorder: float = 0.0
 
 
 class Selector:
@@ -143,9 +143,7 @@ class Selector:
         words = [token for token in tokens if token.text[0].isalnum()]
         for first, last in combinations(range(len(words) + 1), 2):
             for term in self._spellings.get(_spelling(words[first:last]), ()):
-                start, end = words[first].index, words[last - 1].index + 1
-                is_open = sum(_BRACKETS.get(token.text, 0) for token in tokens[start:end]) > 0
-                yield Mention(start, min(end + is_open, len(tokens)), ()), term
+                yield Mention(words[first].index, words[last - 1].index + 1, ()), term
 
     def _choose(
         self, similar: Sequence[Sequence[Pairing]], namesakes: Sequence[Sequence[Pairing]]
@@ -167,19 +165,17 @@ class Selector:
         ]
 
     def _best(self, pairings: Sequence[Pairing], bonus: float) -> Pairing | None:
-        leaders: dict[Hashable, tuple[float, Pairing]] = {}
+        rivals: dict[Hashable, list[tuple[float, Pairing]]] = defaultdict(list)
         for pairing in pairings:
             score = weigh(PAIR_WEIGHTS, pairing.features)
-            odds, meaning = (
-                exp(min(score + bonus * pairing.has_same_names, 100)),
-                self._meaning(pairing.query.shape),
-            )
-            if meaning not in leaders or odds > leaders[meaning][0]:
-                leaders[meaning] = odds, pairing
-        total = 1 + sum(odds for odds, _ in leaders.values())
-        return next(
-            (pairing for odds, pairing in leaders.values() if odds / total >= LEAST_PROBABILITY), None
-        )
+            odds = exp(score + bonus * pairing.has_same_names)
+            rivals[self._meaning(pairing.query.shape)].append((odds, pairing))
+        # Disorder says little about the shape, but much about which name goes in which of its slots.
+        leaders = [
+            max(each, key=lambda rival: rival[0] / (1 + rival[1].disorder)) for each in rivals.values()
+        ]
+        total = 1 + sum(odds for odds, _ in leaders)
+        return next((pairing for odds, pairing in leaders if odds / total >= LEAST_PROBABILITY), None)
 
     def _weigh(self, pairing: Pairing, question: LoggedQuestion | None) -> Pairing | None:
         phrasing, shape, slots = pairing.phrasing, pairing.query.shape, pairing.slots
@@ -202,7 +198,7 @@ class Selector:
             ]
             features["step exists"] = sum(True in each for each in found) / max(len(found), 1)
             features["only its inverse exists"] = found.count({False})
-        return pairing._replace(features=features)
+        return pairing._replace(disorder=features.pop("disorder"), features=features)
 
     def _meaning(self, shape: Shape) -> Hashable:
         """Equal for shapes that differ only in their terms' namespaces."""

@@ -8,16 +8,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 PAIR_WEIGHTS = {
-    "pair": 0.5,
-    "unused": -1.8,
-    "unpaid predicate": -3.8,
-    "unpaid class": -3.3,
-    "unsaid": 0.9,
-    "direction": 0.5,
-    "like sorts": 0.9,
-    "step exists": 2.2,
-    "only its inverse exists": -0.5,
-    "names apart": -1.0,
+    "direction": 0.8,
+    "inner variable": 1.6,
+    "like sorts": 1.3,
+    "names apart": -2.1,
+    "only its inverse exists": -0.2,
+    "pair": 0.0,
+    "said twice": -0.9,
+    "step exists": 1.2,
+    "unpaid class": -2.8,
+    "unpaid predicate": -3.5,
+    "unsaid": 1.1,
+    "unused": -2.4,
+    "unused head": -0.3,
+    "unused words": 0.7,
 }
 
 READING_WEIGHTS = {
@@ -28,6 +32,7 @@ READING_WEIGHTS = {
     "unpaid class": -2.0,
     "direction": 0.3,
     "distance": -2.0,
+    "dropped classes": -0.3,
     "changed terms": -0.5,
     "changed namespaces": -0.2,
     "lacks the predicate": -3.0,

@@ -42,6 +42,7 @@ FILES = {
     "written.rq": "\n\n".join(map(spread, QUERIES)),
     "written.txt": "\n----\n".join(map(spread, QUERIES)),
     "log.jsonl": "\n".join(json.dumps({"time": 1, "Query": spread(query)}) for query in QUERIES),
+    "pasted.jsonl": "```json\n// saved\n" + "".join(json.dumps({"query": q}) + "\n" for q in QUERIES) + "```",
     "strings.jsonl": "\n".join(json.dumps(spread(query)) for query in QUERIES),
     "requests.jsonl": "\n".join(json.dumps({"url": f"/sparql?query={quote(query)}"}) for query in QUERIES),
     "array.json": json.dumps(QUERIES, indent=1),
