@@ -32,7 +32,7 @@ class Source(NamedTuple):
 
     group: str
     file: str
-    count: int = 1_000
+    count: int = 2_000
 
     @property
     def graph(self) -> str:

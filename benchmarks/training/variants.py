@@ -31,6 +31,7 @@ Fact = tuple[str, str, str]
 Item = dict[str, Any]
 
 PLANTED_QUESTIONS = 900
+SIMPLE_QUESTIONS = 200
 DEPLETED_QUESTIONS = 100
 _DISTRACTORS = 25
 _SHARE_LEFT_OUT = 0.2
@@ -127,6 +128,7 @@ def planted(data: Path, rng: random.Random) -> tuple[list[Fact], list[Item]]:
         is_true = len(patterns) > 1 or rng.random() > (0.5 if isinstance(query, Ask) else _SHARE_LEFT_OUT)
         planter.plant(patterns, str(len(items)), is_true=is_true)
         items.append({**item, "sparql": render(query), "predicate": patterns[0].predicate})
+    items += _simple_questions(data, planter.facts)
     store = ox.Store()
     store.load(
         "".join(" ".join(fact) + " .\n" for fact in planter.facts), ox.RdfFormat.N_TRIPLES, lenient=True
@@ -138,6 +140,19 @@ def planted(data: Path, rng: random.Random) -> tuple[list[Fact], list[Item]]:
         else:
             item["answers"] = [str(bool(result)).lower()]
     return planter.facts, items
+
+
+def _simple_questions(data: Path, facts: list[Fact]) -> list[Item]:
+    """One-hop questions whose fact the slice has anyway, among real distractors."""
+    starts = {(subject, predicate, "forward") for subject, predicate, _ in facts}
+    starts |= {(object_, predicate, "backward") for _, predicate, object_ in facts}
+    items = []
+    for item in read_items(data / "dbpedia/simplequestions-predicates.jsonl.gz"):
+        (iri, way), topic = item["predicates"][0], f"<{item['subject']}>"
+        if (topic, f"<{iri}>", way) in starts:
+            pattern = f"{topic} <{iri}> ?x" if way == "forward" else f"?x <{iri}> {topic}"
+            items.append({"question": item["question"], "sparql": f"SELECT ?x {{ {pattern} }}"})
+    return items[:SIMPLE_QUESTIONS]
 
 
 def _plain_queries(items: list[Item]) -> Iterator[tuple[Item, Any, list[Triple]]]:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import log1p
 from typing import NamedTuple
 
 from cachetools import TTLCache
 from rdflib import Literal, URIRef, Variable
 
 from kgqa.endpoint import Endpoint, Table
+from kgqa.jobs import chunked
 from kgqa.linking.profile import Profile, closure
 from kgqa.sparql import (
     Aggregate,
@@ -41,19 +43,30 @@ _KEY, _NODE, _OTHER, _COUNT = map(Variable, ("key", "node", "other", "nodes"))
 _OUT, _IN, _CLASS = map(Variable, ("outgoing", "incoming", "class"))
 
 
+_Row = tuple[Step | None, Term | None, int]
+
+
 class Origin(NamedTuple):
-    """A set of nodes: the ``terms``, what ``path`` leads to from them, or without terms, from anywhere."""
+    """A set of nodes: the ``terms``, what ``path`` leads to from them, or without terms, from anywhere.
+
+    With ``towards``, only the terms' links to instances of those classes count.
+    """
 
     terms: tuple[Term, ...] = ()
     path: Path = ()
+    towards: tuple[URIRef, ...] = ()
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The steps that leave some nodes and the classes they belong to, each with its share of those nodes."""
+    """The steps that leave some nodes and the classes they belong to, each with its share of those nodes.
+
+    For named terms, a step's share is its number of ``facts`` against the commonest step's, on a log scale.
+    """
 
     steps: Mapping[Step, float] = field(default_factory=dict)
     classes: Mapping[URIRef, float] = field(default_factory=dict)
+    facts: int = 0
 
 
 class Explorer:
@@ -73,15 +86,13 @@ class Explorer:
             known = {origin: self._known.get(origin) for origin in origins}
         found = {origin: around for origin, around in known.items() if around is not None}
         missing = [origin for origin in known if origin not in found]
-        named = [origin for origin in missing if not origin.path]
-        reached = [origin for origin in missing if origin.path]
-        batches = [
-            reached[at : at + _ORIGINS_PER_REQUEST] for at in range(0, len(reached), _ORIGINS_PER_REQUEST)
-        ]
-        queries = [self._around_sets(batch) for batch in batches]
-        if named:
-            batches.append(named)
-            queries.append(self._around_terms(named))
+        named = [origin for origin in missing if not origin.path and not origin.towards]
+        directed = [origin for origin in missing if origin.towards]
+        reached = list(chunked([origin for origin in missing if origin.path], _ORIGINS_PER_REQUEST))
+        requests = [(batch, self._around_sets) for batch in reached]
+        requests += [(named, self._around_terms), (directed, self._towards_classes)]
+        batches = [batch for batch, _ in requests if batch]
+        queries = [write(batch) for batch, write in requests if batch]
         for batch, table in zip(batches, self._endpoint.select_many(queries), strict=True):
             fetched = self._read(batch, table)
             found.update(fetched)
@@ -98,9 +109,12 @@ class Explorer:
         )
 
     def _around_terms(self, origins: Sequence[Origin]) -> Select:
-        nodes = values(_NODE, dict.fromkeys(term for origin in origins for term in origin.terms))
-        edges = Union(tuple((nodes, edge) for edge in self._edges()))
-        return Select((_NODE, _OUT, _IN, _CLASS), (edges,), distinct=True)
+        return _counted(Union(tuple((_listed(origins), edge) for edge in self._edges())))
+
+    def _towards_classes(self, origins: Sequence[Origin]) -> Select:
+        classes = dict.fromkeys(iri for origin in origins for iri in origin.towards)
+        typed = (Triple(_OTHER, self._profile.type_predicate, _CLASS), Filter(call("IN", _CLASS, *classes)))
+        return _counted(Union(tuple((_listed(origins), edge, *typed) for edge in self._edges()[:2])))
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
         # Each edge gets its own copy of the samples: Virtuoso would scan the graph for a union of edges.
@@ -124,31 +138,52 @@ class Explorer:
         return Select((Bind(Literal(key), _KEY), _NODE), tuple(where), distinct=True, limit=self._sample_size)
 
     def _read(self, origins: Sequence[Origin], table: Table) -> dict[Origin, Surroundings]:
-        rows = defaultdict(list)
-        for key, outgoing, incoming, class_, *count in table:
-            rows[int(key) if count else key].append(
-                (outgoing, incoming, class_, int(count[0]) if count else 1)
-            )
+        # Keyed by text, as Virtuoso returns a lone IRI as a literal when it groups by it.
+        rows: dict[str, list[_Row]] = defaultdict(list)
+        for key, outgoing, incoming, class_, count in table:
+            info = self._profile.predicate(outgoing or incoming) if outgoing or incoming else None
+            step = Step(info.iri, forward=outgoing is not None) if info and not info.is_metadata else None
+            rows[str(key)].append((step, class_, int(count)))
         return {
-            origin: self._summarise(rows[key] if origin.path else [r for t in origin.terms for r in rows[t]])
+            origin: self._of_sample(rows[str(key)])
+            if origin.path
+            else self._of_terms([row for term in origin.terms for row in rows[str(term)]], origin.towards)
             for key, origin in enumerate(origins)
         }
 
-    def _summarise(
-        self, rows: Sequence[tuple[URIRef | None, URIRef | None, Term | None, int]]
-    ) -> Surroundings:
-        profile = self._profile
+    def _of_sample(self, rows: Sequence[_Row]) -> Surroundings:
         nodes = max((count for *_, count in rows), default=1)
-        steps: dict[Step, float] = {}
+        steps = {step: count / nodes for step, _, count in rows if step}
+        return Surroundings(_in_order(steps), self._classes((iri, count / nodes) for _, iri, count in rows))
+
+    def _of_terms(self, rows: Sequence[_Row], towards: Sequence[URIRef]) -> Surroundings:
+        counts: Counter[Step] = Counter()
+        for step, class_, count in rows:
+            if step and (not towards or class_ in towards):
+                counts[step] += count
+        most = log1p(max(counts.values(), default=1))
+        classes = {} if towards else self._classes((iri, 1.0) for _, iri, _ in rows)
+        steps = {step: log1p(count) / most for step, count in counts.items()}
+        return Surroundings(_in_order(steps), classes, counts.total())
+
+    def _classes(self, shares: Iterable[tuple[Term | None, float]]) -> dict[URIRef, float]:
+        profile = self._profile
         classes: dict[URIRef, float] = {}
-        for outgoing, incoming, class_, count in rows:
-            if predicate := outgoing or incoming:
-                info = profile.predicate(predicate)
-                if not info.is_metadata:
-                    steps[Step(info.iri, forward=outgoing is not None)] = count / nodes
-            elif isinstance(class_, URIRef) and class_ in profile.classes:
-                for kind in closure([class_], lambda iri: profile.class_(iri).parents):
-                    classes[kind] = min(1.0, classes.get(kind, 0.0) + count / nodes)
-        return Surroundings(
-            dict(sorted(steps.items(), key=lambda item: (str(item[0][0]), item[0][1]))), classes
-        )
+        for class_, share in shares:
+            if isinstance(class_, URIRef) and class_ in profile.classes:
+                for kind in sorted(closure([class_], lambda iri: profile.class_(iri).parents)):
+                    classes[kind] = min(1.0, classes.get(kind, 0.0) + share)
+        return classes
+
+
+def _listed(origins: Sequence[Origin]) -> Pattern:
+    return values(_NODE, dict.fromkeys(term for origin in origins for term in origin.terms))
+
+
+def _counted(edges: Union) -> Select:
+    keys = (_NODE, _OUT, _IN, _CLASS)
+    return Select((*keys, Bind(Aggregate("COUNT"), _COUNT)), (edges,), group_by=keys, in_order=True)
+
+
+def _in_order(steps: Mapping[Step, float]) -> dict[Step, float]:
+    return dict(sorted(steps.items(), key=lambda item: (str(item[0].predicate), item[0].forward)))

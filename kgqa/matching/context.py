@@ -19,6 +19,8 @@ from kgqa.matching.reading import Alignment
 from kgqa.understanding import Features, SemanticGraph, Weigh, Word
 
 _NOWHERE = Surroundings()
+_NO_STAKE = (0.0, 0.0, 0.0)
+_HOPE = 0.6
 
 
 class Unexplored(Exception):
@@ -80,12 +82,21 @@ class Context:
         """What accounting for words adds to a score, over leaving them all unused."""
         total = 0.0
         for position, fit in fits.items():
-            for_part, for_known, affinity = self._stakes.get(position, (0.0, 0.0, 0.0))
+            for_part, for_known, affinity = self._stakes.get(position, _NO_STAKE)
             total += for_part * fit + for_known * min(fit, affinity)
         return total
 
     def score(self, partial: Partial) -> float:
-        return partial.weight + self.gain(partial.fits)
+        return partial.weight + self.outlook(partial.fits, partial.end)
+
+    def outlook(self, fits: Mapping[int, float], end: End) -> float:
+        """The gain, with some credit for the end's words: they may yet pay for the edge above it."""
+        hoped = {
+            word.position: hope
+            for word in end.words
+            if (hope := _HOPE * self._stakes.get(word.position, _NO_STAKE)[2]) > fits.get(word.position, 0.0)
+        }
+        return self.gain({**fits, **hoped} if hoped else fits)
 
     def affinity(self, word: Word) -> float:
         return 0.0 if word.part == "light" else self.vocabulary.affinity(word.text)

@@ -108,7 +108,12 @@ class EdgeScorer:
         path = route.path
         fits = self._fits(path)
         relevance = min(self._context.relevance(step.predicate)[1] for step in path)
-        return sum(fits.values()) + relevance - 0.3 * (len(path) + route.unseen)
+        return (
+            sum(fits.values())
+            + relevance
+            + 0.2 * self._router.share(path[0])
+            - 0.3 * (len(path) + route.unseen)
+        )
 
     def _fits(self, path: Path) -> dict[int, float]:
         """How well the path accounts for each word, by naming a step or by describing one of its ends."""
@@ -191,7 +196,15 @@ class EdgeScorer:
         features["link:taught"] = lesson
         weight = self._context.weigh(features)
         score = weight + self._context.gain(fits)
-        return Choice(path, fits, frozenset(spent), features, weight, score, route.unseen > 0)
+        return Choice(
+            path,
+            fits,
+            frozenset(spent),
+            features,
+            weight,
+            score,
+            route.is_doubtful or self._router.is_unchecked,
+        )
 
     def _route_features(self, route: Route, payers: list[_Payment | None]) -> dict[str, float]:
         path, parent, child = route.path, self._parent, self._child
@@ -237,8 +250,6 @@ class EdgeScorer:
         *_, reused, (verb_hint, noun_hint) = self._offer(step)
         unpaid = 1 - max(paid, reused * self._child.is_shared)
         coverage, relevance = context.relevance(step.predicate)
-        known = self._child if self._parent.is_open else self._parent
-        share = context.around(known).steps.get(step if known is self._parent else step.inverse, 1.0)
         features: dict[str, float] = {
             "link:unpaid_open" if self._is_open else "link:unpaid_known": unpaid,
             f"link:unpaid:{self._edge.marker}": unpaid,
@@ -254,7 +265,8 @@ class EdgeScorer:
             "link:rare": 1
             - log(2 + predicate.count) / log(2 + max(context.profile.triple_count, predicate.count)),
             "link:minor_twin": 1 - context.vocabulary.share_of_name(predicate),
-            "link:uncommon_here": 1 - share,
+            "link:uncommon_here": 1 - self._router.share(step),
+            "link:by_name": step.forward and self._child.is_name and predicate.names[:1] == ("name",),
             "link:undeclared": not (predicate.domain or predicate.range) and not context.vocabulary.is_small,
             "link:owner": owner_agreement(self._edge, step) * (1 - paid / 2) / len(path),
             "link:to_name": step.forward and self._child.is_name and unpaid > 0.5,

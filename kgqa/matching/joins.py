@@ -18,7 +18,7 @@ from kgqa.matching.figures import ORDERED
 from kgqa.matching.meaning import Link, Rival, Thing
 from kgqa.matching.partial import End, Partial, best_fits, leaders
 from kgqa.matching.reading import Alignment
-from kgqa.matching.routes import Router, is_needed, origin_after
+from kgqa.matching.routes import Router, origin_after, seen_from
 from kgqa.matching.sorts import Sorts, kind_after
 from kgqa.matching.structural import structural_choices, without_schema_classes
 from kgqa.sparql import Path, Step, reverse
@@ -52,7 +52,7 @@ class _Option(NamedTuple):
     def score(self, context: Context) -> float:
         parent, choice, child = self
         fits = best_fits(parent.fits, child.fits, choice.fits)
-        return parent.weight + choice.weight + child.weight + context.gain(fits)
+        return parent.weight + choice.weight + child.weight + context.outlook(fits, parent.end)
 
 
 class Joiner:
@@ -74,9 +74,8 @@ class Joiner:
         if edge.marker == "than":
             return self.best([each for _, p, c in pairs for each in self._compared(p, c)], beam)
         ends = {(parent.end, child.end): None for _, parent, child in pairs}
-        context.require(
-            end.origin for pair in ends for end, other in (pair, pair[::-1]) if is_needed(context, end, other)
-        )
+        both_ways = [pair for one, other in ends for pair in ((one, other), (other, one))]
+        context.require(seen_from(context, *pair).origin for pair in both_ways)
         self._choose([(parent, edge, child) for parent, child in ends])
         options = [
             _Option(parent, choice, child)
@@ -155,9 +154,11 @@ class Joiner:
                 wanted=one.wanted or other.wanted if lead.is_open else frozenset(),
                 spent=one.spent | other.spent,
                 typed=one.typed | other.typed,
+                classes=one.classes or other.classes,
                 is_shared=one.is_shared or other.is_shared,
             )
             merged = self._combined(parent, child, thing, end, self._same_features(parent, edge, child))
+            merged.is_doubtful |= bool(end.classes and end.is_named) and not self._context.vocabulary.is_small
             merged.fits = best_fits(merged.fits, self._described(one, other), self._described(other, one))
             yield merged
 

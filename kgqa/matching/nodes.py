@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from math import log
+from math import log, log1p
 
 from rdflib import Literal, URIRef
 
 from kgqa.language import commonness, is_plural
 from kgqa.linking import Candidate, Mention, NamePart, ValueKind, value_kind
+from kgqa.linking.iris import local_name
 from kgqa.linking.surroundings import Origin
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.meaning import Thing
 from kgqa.matching.partial import End, Partial, best_fits
 from kgqa.matching.reading import Alignment
+from kgqa.matching.routes import seen_from
 from kgqa.sparql import Step
 from kgqa.understanding import Node, Word, add_up
 
@@ -38,10 +40,15 @@ def blank(node: Node) -> Partial:
     return Partial(thing, End(node.words + degree, is_shared=node.shared, is_column=bool(node.role)))
 
 
-def origins_of(context: Context, node: Node) -> list[Origin | None]:
-    """What must be explored before the node's candidates can be scored and linked."""
-    partials = name_matches(context, node) if node.names else noun_matches(context, node)
-    return [each.end.origin for each in partials if node.names or context.vocabulary.is_small]
+def first_origins(context: Context, nodes: Iterable[Node]) -> list[Origin | None]:
+    """What must be explored before the nodes' candidates can be scored and linked."""
+    ends = [
+        each.end for node in nodes for each in (name_matches if node.names else noun_matches)(context, node)
+    ]
+    if context.vocabulary.is_small:
+        return [end.origin for end in ends]
+    names, typed = [end for end in ends if end.is_name], [end for end in ends if end.classes]
+    return [seen_from(context, name, other).origin for name in names for other in (name, *typed)]
 
 
 def name_matches(context: Context, node: Node) -> Iterator[Partial]:
@@ -131,6 +138,15 @@ def _named(context: Context, node: Node, senses: Sequence[Sequence[Candidate]]) 
             "name:isolated": not degree,
             "name:obscure": 1 / (1 + degree),
             "name:category": bool(degree) and not any(step.forward for step in context.around(end).steps),
+            "name:prominence": log1p(context.around(end).facts) / 5,
+            "name:in_namespace": any(
+                ":" in local_name(term) for term in entities if isinstance(term, URIRef)
+            ),
+            "name:text_for_thing": not entities
+            and any(
+                isinstance(each.term, URIRef) and each.score >= candidates[0].score - 0.1
+                for each in node.names[0].candidates
+            ),
             "name:mixed": 0 < len(entities) < len(terms),
         },
     )
@@ -150,10 +166,12 @@ def _named(context: Context, node: Node, senses: Sequence[Sequence[Candidate]]) 
 def _typed(context: Context, start: Partial, class_: URIRef, fits: dict[int, float]) -> Partial:
     profile = context.profile
     origin = Origin(profile.subclasses(class_), (Step(profile.type_predicate, forward=False),))
-    end = start.end._replace(kind=ValueKind.RESOURCE, origin=origin, typed=frozenset(fits))
+    end = start.end._replace(
+        kind=ValueKind.RESOURCE, origin=origin, typed=frozenset(fits), classes=profile.subclasses(class_)
+    )
     alignment = Alignment("class", context.words_at(fits), tuple(fits), terms=(class_,))
     thing = replace(start.thing, classes=(class_,))
-    return Partial(thing, end, fits, alignments=(alignment,), is_doubtful=not context.vocabulary.is_small)
+    return Partial(thing, end, fits, alignments=(alignment,))
 
 
 def _class_features(context: Context, words: tuple[Word, ...], class_: URIRef) -> dict[str, float]:

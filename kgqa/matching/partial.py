@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeVar
 
+from rdflib import URIRef
+
 from kgqa.linking import ValueKind
 from kgqa.linking.surroundings import Origin
 from kgqa.matching.meaning import Thing
@@ -37,6 +39,7 @@ class End(NamedTuple):
     wanted: frozenset[ValueKind] = frozenset()
     spent: frozenset[int] = frozenset()
     typed: frozenset[int] = frozenset()
+    classes: tuple[URIRef, ...] = ()
     is_name: bool = False
     is_named: bool = False
     is_shared: bool = False

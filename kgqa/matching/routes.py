@@ -39,7 +39,11 @@ class Router:
     def __init__(self, context: Context, sorts: Sorts, parent: End, edge: Edge, child: End) -> None:
         self._context = context
         self.sorts = sorts
-        parent, child = _as_seen_from(context, parent, child), _as_seen_from(context, child, parent)
+        self.is_unchecked = not context.vocabulary.is_small and any(
+            end.classes and not end.is_named and not other.is_name
+            for end, other in ((parent, child), (child, parent))
+        )
+        parent, child = seen_from(context, parent, child), seen_from(context, child, parent)
         self._parent, self._child = parent, child
         self._fits: dict[Step, float] = {}
         self._groups = [words for words in (edge.words, parent.words, child.words) if words]
@@ -62,6 +66,10 @@ class Router:
             fits = (max(self._context.fits(words, step.predicate)) for words in self._groups)
             self._fits[step] = max(fits, default=0.0)
         return self._fits[step]
+
+    def share(self, step: Step) -> float:
+        """How common a step is at the ends that are known to have it."""
+        return min(self._from_parent.get(step, 1.0), self._from_child.get(step.inverse, 1.0))
 
     def accepts(self, path: Path) -> bool:
         """Whether the kinds of value at a path's ends are those that the two ends allow."""
@@ -189,15 +197,18 @@ class Router:
         return self.fit(first) >= _WORTH_A_DETOUR and (is_value or second in (first, first.inverse))
 
 
-def is_needed(context: Context, end: End, other: End) -> bool:
-    """Whether an end's surroundings bear on a link. In a large graph, a sample of a class says too little."""
-    return context.vocabulary.is_small or end.is_named or not other.is_named
+def seen_from(context: Context, end: End, other: End) -> End:
+    """An end as it bears on a link to another.
 
-
-def _as_seen_from(context: Context, end: End, other: End) -> End:
-    if end.origin is None or is_needed(context, end, other):
+    In a large graph a sample of a class says too little. The name's links to that class are asked for instead.
+    """
+    if context.vocabulary.is_small or not end.origin:
         return end
-    return end._replace(kind=None, origin=None, wanted=frozenset({ValueKind.RESOURCE}))
+    if other.is_named and not end.is_named:
+        return end._replace(kind=None, origin=None, wanted=frozenset({ValueKind.RESOURCE}))
+    if end.is_name and other.classes and not other.is_name:
+        return end._replace(origin=end.origin._replace(towards=other.classes))
+    return end
 
 
 def origin_after(context: Context, start: End, step: Step) -> Origin | None:

@@ -16,7 +16,7 @@ from kgqa.matching.candidates import Candidate, complete
 from kgqa.matching.context import Context, Unexplored
 from kgqa.matching.joins import Joiner
 from kgqa.matching.meaning import Meaning
-from kgqa.matching.nodes import blank, name_matches, noun_matches, origins_of
+from kgqa.matching.nodes import blank, first_origins, name_matches, noun_matches
 from kgqa.matching.operators import OperatorMatcher, wanted_kinds
 from kgqa.matching.partial import End, Partial, leaders
 from kgqa.matching.sorts import Sorts
@@ -41,7 +41,7 @@ def search(context: Context, graphs: Sequence[SemanticGraph], k: int) -> list[Ca
         context.require(sorts.origins())
     with suppress(Unexplored):
         nodes = dict.fromkeys(node for graph in graphs for node in graph.tree.nodes())
-        context.require(origin for node in nodes for origin in origins_of(context, node))
+        context.require(first_origins(context, nodes))
     found: dict[Meaning, Candidate] = {}
     pending = list(graphs)
     while pending:

@@ -12,6 +12,7 @@ from kgqa.connection import Connection
 from kgqa.endpoint import EndpointTimeout, QueryRefused, remaining_time, time_limit
 from kgqa.endpoint.context import report_incomplete
 from kgqa.language import is_plural
+from kgqa.linking import ValueKind, value_kind
 from kgqa.matching.candidates import Candidate
 from kgqa.matching.planning import narrowed
 from kgqa.matching.queries import sketch_for
@@ -115,5 +116,8 @@ def sample_features(candidate: Candidate, sample: Sample) -> Features:
         "match:one_for_plural": len(terms) == 1 and is_listed and bool(nouns) and is_plural(nouns[-1]),
         "match:one_to_operate_on": len(terms) == 1 and not is_listed,
         "match:several_stored_counts": is_stored_count and is_listed and len(terms) > 1,
+        "match:counts_numbers": meaning.root.counted
+        and all(value_kind(term) is ValueKind.NUMBER for term in terms),
+        "match:literals": sum(isinstance(term, Literal) for term in terms) / len(terms),
         "match:size": log(len(terms)),
     }

@@ -182,6 +182,8 @@ def _move_late_verb(gaps: list[Gap], index: int, nodes: Sequence[Node], asks: st
     if _is_copula(gaps[opener], nodes[opener - 1], Gap(late), far=index - opener > 2):
         return
     rest = Gap(gap.pieces[len(late) :])
+    if not Gap(late).verbs and rest.texts[:1] in (["which"], ["whom"], ["whose"]):
+        return
     if not is_last and not (rest.verbs or rest.has(AUXILIARIES | _BREAKS)):
         if not _is_awaited(Gap(late), gaps[opener], gaps[index + 1 :], nodes[opener - 1]):
             return

@@ -74,6 +74,7 @@ class _Cues:
     def __init__(self, tokens: Sequence[Token], vocabulary: Vocabulary) -> None:
         self._tokens = tokens
         self._affinity = vocabulary.affinity
+        self._vocabulary = vocabulary
         # The more names a graph has, the likelier a common word is one of them by chance.
         self._crowding = min(1.0, max(0.0, log10(1 + vocabulary.profile.triple_count) - 4))
         starts = {0} | {token.index + 1 for token in tokens if token.text in ".?!"}
@@ -91,19 +92,29 @@ class _Cues:
         is_idle = token.folded in FUNCTION_WORDS or singular(token.folded) in LIGHT_WORDS
         if is_idle or token.index in self._numbers | self._operators or not token.text[0].isalnum():
             return 0.0
-        return 1 - self._affinity(token.folded)
+        return 1 - self._in_schema(token)
 
     def left_out(self, token: Token) -> Features:
         if token.index in self._numbers or not token.text[0].isalnum():
             return {}
         word = token.folded
         known = word in FUNCTION_WORDS or parts_of_speech(word) or correct_spelling(word) or "-" in word
-        foreign = 1 - self._affinity(word) if token.index in self._capitals or not known else 0
+        foreign = 1 - self._in_schema(token) if token.index in self._capitals or not known else 0
         return {
             "left:capital": foreign * (token.index in self._capitals),
             "left:unknown": foreign * (not known),
             "left:nationality": bool(places_of(word)),
         }
+
+    def _in_schema(self, token: Token) -> float:
+        """The fit of a word to a predicate or class, or with the next word to the whole name of a class."""
+        vocabulary, pair = self._vocabulary, tuple(each.folded for each in self._tokens[token.index :][:2])
+        is_pair = len(pair) == 2 and pair[1] not in FUNCTION_WORDS and "NOUN" in parts_of_speech(pair[1])
+        classes = vocabulary.best_classes(pair)[:1] if is_pair and not vocabulary.is_small else ()
+        jointly = [
+            min(*vocabulary.match(pair, iri).words, vocabulary.coverage(pair, iri)) for iri, _ in classes
+        ]
+        return max([self._affinity(token.folded), *jointly])
 
     def _names_a_term(self, word: str) -> float:
         """Only a close fit counts: a name is loosely related to its own class."""

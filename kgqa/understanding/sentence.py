@@ -114,6 +114,10 @@ def _with_plain_words(pieces: list[Piece], affinity: Callable[[str], float]) -> 
     for at, text in enumerate(texts[:-1]):
         if text in ("superior", "inferior") and texts[at + 1] == "to":
             plain[at + 1] = "than"
+        elif text == "one" and texts[at + 1] == "of" and at > 1 and not pieces[at].quantity:
+            plain |= {at: "", at + 1: ""}
+        elif text in ("who", "what") and texts[at + 1] == "all":
+            plain[at + 1] = ""
         elif text == "in" and texts[at + 1 : at + 3] == ["terms", "of"]:
             plain |= {at: "by", at + 1: "", at + 2: ""}
     for span, meaning in find_idioms(texts):
