@@ -12,6 +12,8 @@ from benchmarks.templates.weights import is_fitted_on
 from kgqa.sparql import render
 from kgqa.templates.join import Join
 
+_JOINED_ALONE = 1_000  # Tau 2 is slow, and a sample settles its precision.
+
 
 def join_alone(
     stages: Stages, join: Join, asked: Mapping[str, Hashable], logged: Sequence[Hashable]
@@ -28,7 +30,8 @@ def join_alone(
                 homes[logged[place]][number, graph] += 1
     pairs = right = paired = found = 0
     blocks = iter(join.blocks)
-    for question in stages.questions:
+    questions = stages.questions[:_JOINED_ALONE]
+    for question in questions:
         joined: dict[int, int] = defaultdict(int)
         for block in (block for _ in question.graphs for block in next(blocks)):
             joined[block.shelf] |= block.members
@@ -40,7 +43,7 @@ def join_alone(
             for size, graphs in sizes[shelf].items()
         )
         right, paired, found = right + hits, paired + bool(joined), found + bool(hits)
-    total = len(stages.questions)
+    total = len(questions)
     return [total, pairs, right / max(pairs, 1), paired / total, found / total]
 
 
@@ -53,9 +56,8 @@ def measure(options: argparse.Namespace) -> None:
     with open_graph(options, "dbpedia") as kg:
         swapper = Swapper(kg, queries)
         stages = Stages(kg, list(asked)[: options.limit], list(map(swapper.swapped, queries)))
-        joins = {tau: stages.join(tau) for tau in range(3)}
-        rows = [[f"join, tau {tau}", *join_alone(stages, join, asked, logged)] for tau, join in joins.items()]
-        chosen = stages.selector().select(stages.questions, joins[1])
+        chosen = stages.selector().select(stages.questions, stages.join())
+    rows = []
     marks = {each.phrasing.text: asked[each.phrasing.text] == logged[each.query.places[0]] for each in chosen}
     for pairing in chosen if options.misses else ():
         if not marks[pairing.phrasing.text]:
@@ -70,4 +72,7 @@ def measure(options: argparse.Namespace) -> None:
             sum(judged) / len(questions),
         ]
         rows.append([name, len(questions), len(judged), *shares])
+    for tau in range(3):
+        join = stages.join(tau, first=_JOINED_ALONE)
+        rows.append([f"join alone, tau {tau}", *join_alone(stages, join, asked, logged)])
     print_table(["pairs of", "questions", "pairs", "precision", "paired", "with a right pair"], rows)

@@ -30,8 +30,8 @@ class Stages:
         with self.timing("parsing, typing and labelling questions"):
             self.questions = self._maker.questions(linked)
 
-    def join(self, tau: int = 1, alpha: float = 0.9) -> Join:
-        questions = [each.graph for question in self.questions for each in question.graphs]
+    def join(self, tau: int = 1, alpha: float = 0.9, *, first: int | None = None) -> Join:
+        questions = [each.graph for question in self.questions[:first] for each in question.graphs]
         with self.timing("join"):
             return similarity_join(
                 questions, [each.graph for each in self.query_graphs], tau=tau, alpha=alpha

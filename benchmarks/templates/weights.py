@@ -25,6 +25,12 @@ Contest = Sequence[tuple[Mapping[str, float], bool]]
 
 _HELD_OUT = 900
 _SHRINKAGE = 0.3
+# Few examples have these, and chance must not give them the wrong sign.
+_BOUNDS = {
+    **dict.fromkeys(("changed terms", "changed namespaces", "disorder", "names apart"), (None, -0.1)),
+    **dict.fromkeys(("loose names", "other names", "only the name", "unpaid class"), (None, -0.5)),
+    **dict.fromkeys(("support", "same wording", "term uses"), (0.1, None)),
+}
 
 
 def is_fitted_on(question: str) -> bool:
@@ -55,7 +61,8 @@ def fit(contests: Sequence[Contest]) -> dict[str, float]:
                 )
         return total, slope
 
-    best = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B").x
+    bounds = [_BOUNDS.get(name, (None, None)) for name in names]
+    best = minimize(loss, np.zeros(len(names)), jac=True, method="L-BFGS-B", bounds=bounds).x
     return {name: round(float(weight), 1) for name, weight in zip(names, best, strict=True)}
 
 

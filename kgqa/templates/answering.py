@@ -181,9 +181,11 @@ class TemplateReader:
 
 def _verified(trial: Trial, rows: frozenset[Hashable]) -> Trial:
     is_empty = rows <= _NOTHING
+    # A question worded just like its template may well be about a fact that is not recorded.
+    surprise = 0.5 if trial.features["same wording"] else 1.0
     found = {
         "no": is_empty and trial.fit.shape.is_yes_no,
-        "no rows": is_empty and not trial.fit.shape.is_yes_no,
+        "no rows": surprise * (is_empty and not trial.fit.shape.is_yes_no),
         "only the name": not is_empty and rows <= {(term,) for term in trial.fillers.values()},
     }
     return trial._replace(features=trial.features | found, rows=rows)

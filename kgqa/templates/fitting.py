@@ -60,7 +60,7 @@ def fit_template(library: Library, template: Stored, question: Phrasing, named: 
     idle = {lemma(wording.pieces[word.at].text) for word in (own.unused if own else ())}
     for shape, changes in _variants(library, template, own, question, images, slots, named):
         account = settle(library.glossary, question, shape, slots)
-        if account is None:
+        if account is None or (own and _unsaid(shape, account) > _unsaid(template.shape, own)):
             continue
         unused = [word for word in account.unused if lemma(question.pieces[word.at].text) not in idle]
         if any(word.operator and word.weight > 1 for word in unused):
@@ -82,6 +82,11 @@ def fit_template(library: Library, template: Stored, question: Phrasing, named: 
 def things_for(shape: Shape, slot: Variable, things: Mapping[Term, frozenset[Step]]) -> list[Term]:
     """The things that have what a query wants of its slot."""
     return [thing for thing, steps in things.items() if steps.issuperset(shape.steps_from(slot))]
+
+
+def _unsaid(shape: Shape, account: Account) -> int:
+    """A question may leave no more predicates unsaid than the template's own wording does."""
+    return sum(not account.payments[predicate].words for _, predicate, _ in shape.links)
 
 
 def _align(wording: Phrasing, question: Phrasing) -> tuple[float, dict[int, int]]:
