@@ -30,8 +30,8 @@ def verdict(kg, question, expected):
     try:
         answer = kg.ask(question)
         word = "equal" if set(answer.rows) == expected else "WRONG" if answer.complete else "incomplete"
-    except kgqa.EndpointError:
-        word = "error"
+    except kgqa.EndpointError as error:
+        word, question = "error", f"{question}: {error}"
     if word != "equal":
         print(f"  {word}: {question}", flush=True)
     return word, time.perf_counter() - started

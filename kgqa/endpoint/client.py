@@ -9,7 +9,6 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from functools import partial
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_random_exponential
 
@@ -49,7 +48,7 @@ class Client:
         retrying = Retrying(
             retry=retry_if_exception_type(EndpointUnavailable),
             wait=_pause,
-            stop=partial(_should_give_up, is_patient=self._has_answered and not is_ping),
+            stop=_Patience(is_patient=self._has_answered and not is_ping).is_spent,
             before_sleep=self._before_retry,
             reraise=True,
         )
@@ -98,16 +97,23 @@ class Client:
         return EndpointUnavailable(f"{url} sent something that is not a whole SPARQL result: {detail}")
 
 
-def _should_give_up(state: RetryCallState, *, is_patient: bool) -> bool:
+@dataclass
+class _Patience:
     """Patience is for a server that has answered before. A wrong address should fail at once."""
-    error = _error_of(state)
-    if state.upcoming_sleep >= (remaining_time() or 0.0):
-        return True
-    if error.retry_after:
-        return False
-    if is_patient and error.unreachable:
-        return (state.seconds_since_start or 0.0) > _RESTART_SECONDS
-    return state.attempt_number >= (_ATTEMPTS if is_patient else _ATTEMPTS_AT_FIRST_CONTACT)
+
+    is_patient: bool
+    faults: int = 0  # Waiting out a restart or a pause uses up no attempts.
+
+    def is_spent(self, state: RetryCallState) -> bool:
+        error = _error_of(state)
+        if state.upcoming_sleep >= (remaining_time() or 0.0):
+            return True
+        if error.retry_after:
+            return False
+        if self.is_patient and error.unreachable:
+            return (state.seconds_since_start or 0.0) > _RESTART_SECONDS
+        self.faults += 1
+        return self.faults >= (_ATTEMPTS if self.is_patient else _ATTEMPTS_AT_FIRST_CONTACT)
 
 
 def _error_of(state: RetryCallState) -> EndpointUnavailable:

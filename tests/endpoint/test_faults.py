@@ -132,6 +132,14 @@ def test_a_restart_is_survived(serve):
     assert len(endpoint.select(ALL)) == 25
 
 
+def test_a_fault_just_after_a_long_outage_is_retried(proxy, monkeypatch):
+    monkeypatch.setattr("kgqa.endpoint.client._backoff", lambda _: 0)
+    endpoint = open_endpoint(proxy.url, graph="urn:g", dialect="virtuoso")
+    assert endpoint.ask(ANY)
+    proxy.script = [*["502"] * 12, "html", "cut-off"]
+    assert numbers(endpoint.select(ALL)) == list(range(25))
+
+
 def test_the_deadline_ends_a_stall_and_frees_its_connection(proxy):
     endpoint = open_endpoint(proxy.url, dialect="sparql", graph="urn:g", max_connections=1)
     proxy.script = ["stall"]
