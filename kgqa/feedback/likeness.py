@@ -36,6 +36,10 @@ class Likeness(NamedTuple):
     difference: float
     swaps: dict[URIRef, URIRef]
 
+    @property
+    def is_slight(self) -> bool:
+        return self.difference <= 2 * _SLIGHT
+
 
 class Comparer:
     """Compares one question's slottings with patterns."""

@@ -20,7 +20,7 @@ from kgqa.errors import InputError
 from kgqa.feedback.clues import Clues
 from kgqa.feedback.frames import frame_of
 from kgqa.feedback.judging import Result, result_of
-from kgqa.feedback.likeness import Comparer
+from kgqa.feedback.likeness import Comparer, Likeness
 from kgqa.feedback.patterns import in_order
 from kgqa.feedback.slots import Slotted, Words, filled, is_slot, pattern_words, slottings, stored_query
 from kgqa.feedback.wordings import WordingModel
@@ -30,6 +30,7 @@ from kgqa.mining.values import key_of
 from kgqa.sparql import Ask, Query, Term, descendants, reverse, substitute
 
 _SURE = 0.9
+_ALL_BUT_EXACTLY = 0.999
 _NEARLY = 0.95
 _PER_DIFFERENCE = 0.5
 _WITHOUT_ROWS = 0.4
@@ -121,11 +122,16 @@ def _near(connection: Connection, memory: Memory, questions: Sequence[Slotted]) 
                 assert likeness is not None
                 query = _query_of(structure)
                 if likeness.swaps.keys() <= set(descendants(query)):
-                    score = structure.weight * (_NEARLY - _PER_DIFFERENCE * likeness.difference)
+                    score = structure.weight * _closeness(likeness)
                     note = (
                         f'It follows the learned structure "{structure.pattern}", which is worded much alike.'
                     )
                     yield Guess(score, question, substitute(query, likeness.swaps), note)
+
+
+def _closeness(likeness: Likeness) -> float:
+    """Another article or tense must not hand a corrected question back to a confident parser."""
+    return _ALL_BUT_EXACTLY if likeness.is_slight else _NEARLY - _PER_DIFFERENCE * likeness.difference
 
 
 def _by_wording(memory: Memory, questions: Sequence[Slotted]) -> Iterator[Guess]:
