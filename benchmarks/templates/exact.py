@@ -88,8 +88,8 @@ def violates_a_bound(
 
 
 def measure(options: argparse.Namespace) -> None:
-    rng, size = random.Random(0), options.limit or 60
-    questions = [random_question(rng, 4) for _ in range(size)]
+    rng, size = random.Random(0), options.limit or 40
+    questions = [random_question(rng) for _ in range(size)]
     queries = [random_query(rng, 4) for _ in range(size)]
     outcomes = {(i, j): list(worlds(a, b)) for i, a in enumerate(questions) for j, b in enumerate(queries)}
     rows = []
