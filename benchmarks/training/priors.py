@@ -4,14 +4,14 @@ _PRIORS = {
     "left": "capital -2.5 unknown -2 nationality -1",
     "name": """count 0.7 by_chance -0.7 no_noun -2 verb -1 light -1.5 cuts_capitals -0.7 category 0.2 doubt -4 partial -0.3 fuzzy -0.5 extra_words 1 function_words 0.2
         only_function_words -2.5 opens_lower -0.5 common -1 schema_word -2.5 lower_among_capitals -0.7
-        operator -2.5 number -1 quoted 2 runner_up -4 literal -0.1 isolated -1 obscure -0.5 mixed -1 prominence 0.2 in_namespace -1.5 text_for_thing -0.3
+        operator -2.5 number -1 quoted 2 runner_up -4 literal -0.1 isolated -1 obscure -0.5 mixed -1 unit -2.5 prominence 0.2 in_namespace -1.5 text_for_thing -0.3
         all_namesakes -0.4 and_as_or -1""",
     "chunk": "or 1 and 0.7 light 0.7 of -2 of_joint 3 compound 0.3 joint 1.5 weakest -1.2",
     "layout": "columns 1.5",
     "tree": """against_parse -0.5 lone_conjunct -1.5 main_clause_below -1.2 stray_than -8 below_value -4
         cut_subject -2 name_root -1.5 late_root -2 value_root -1.5 wide_modifier -2 owner_above -3
         modifier_above -1.5 below_name:other -1.5 below_name:compound -1
-        name_below_name:before -1 name_below_name:after 1 far:of -1.5 far:verb -0.4 far:preposition -0.4 far:have -0.4 far:be -1 far:compound -1.5 far:none -1
+        unsaid_owner 2 name_below_name:before -1 name_below_name:after 1 far:of -1.5 far:verb -0.4 far:preposition -0.4 far:have -0.4 far:be -1 far:compound -1.5 far:none -1
         far:possessive -2 far:than -0.5 leftward:verb -2 leftward:be -2 leftward:of -4 leftward:have -3
         leftward:preposition -3 leftward:none -1.5 leftward:than -8""",
     "unused": "noun -1.5 verb -1.5 modifier -1.3 name -2 light -0.6 known -2.5 worst_regret -0.3",
@@ -23,10 +23,10 @@ _PRIORS = {
         unpaid_open -2 unpaid_known -0.7 unpaid:be -1 rivals -0.25 reused 0.8 uncovered -1.2 covered_unpaid 0.3
         relevance 1 rare -0.3 uncommon_here -0.2 owner 0.15 to_name 0.1 verb_agrees 0.3 verb_disagrees -1.2
         noun_agrees 0.3 noun_disagrees -1.5 phrase_unlike -0.4 word_unlike -0.3 paid_by_light -0.6
-        by_name -1 minor_twin -1.5 implausible -2 dangling -0.6 dangling_plainly -0.6 out_of_order -0.3 label -0.2 type -0.5 taught 4""",
+        degree_named 1 unsaid_words -0.2 by_name -1 minor_twin -1.5 implausible -2 dangling -0.6 dangling_plainly -0.6 out_of_order -0.3 label -0.2 type -0.5 taught 4""",
     "same": """value 0 name -0.6 light -0.1 noun -0.6 be 1 compound 0.8 of -0.6 verb -2.5 have -2
         preposition -1.5 possessive -2.5 none -0.3 unlike_nouns -0.6 class_unmet -1.8 apart -1.5 dropped -0.3
-        dropped_unknown 1 owner_and_owned -1.5 light_head -1 class_met 0.5 as_asked 0.8 negated 0.3""",
+        undescribed -2 dropped_unknown 1 owner_and_owned -1.5 light_head -1 class_met 0.5 as_asked 0.8 negated 0.3""",
     "hint": "verb 0.3 noun 0.2 unpaid 0.5 none -0.3",
     "than": "many -1 thing 0 value 0.2 average 0 attribute 0",
     "value": "own 0.3 plural_noun -0.3 year_as_number -1 count_is_sum -0.9 attribute 0.5 unsaid_attribute -1",

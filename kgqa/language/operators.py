@@ -86,12 +86,14 @@ _RULES = [
     (
         Action.COMPARE,
         ">=",
-        r"(?<=<number> )(?:or|and) (?:more|above|over|higher|greater|later|after|up)(?! than)",
+        r"(?<=<number> )(?:or|and) (?:more|above|over|higher|greater|later|after|up)(?! than)"
+        r"|or more(?= [.?,] | $)",
     ),
     (
         Action.COMPARE,
         "<=",
-        r"(?<=<number> )(?:or|and) (?:less|fewer|below|under|lower|earlier|before)(?! than)",
+        r"(?<=<number> )(?:or|and) (?:less|fewer|below|under|lower|earlier|before)(?! than)"
+        r"|or (?:less|fewer)(?= [.?,] | $)",
     ),
     (Action.COMPARE, "between", r"(?:between|from)(?= <number> (?:and|to|until|-) <number>)"),
     (Action.COMPARE, ">", rf"(?:over|above|exceed(?:s|ing|ed)?|beyond|in excess of|after|>) {_AHEAD_NUMBER}"),

@@ -88,8 +88,9 @@ class Explorer:
         missing = [origin for origin in known if origin not in found]
         named = [origin for origin in missing if not origin.path and not origin.towards]
         directed = [origin for origin in missing if origin.towards]
-        reached = list(chunked([origin for origin in missing if origin.path], _ORIGINS_PER_REQUEST))
-        requests = [(batch, self._around_sets) for batch in reached]
+        # Virtuoso plans for the first sample, and scans the graph if that one is tiny.
+        reached = sorted((origin for origin in missing if origin.path), key=self._likely_size, reverse=True)
+        requests = [(batch, self._around_sets) for batch in chunked(reached, _ORIGINS_PER_REQUEST)]
         requests += [(named, self._around_terms), (directed, self._towards_classes)]
         batches = [batch for batch, _ in requests if batch]
         queries = [write(batch) for batch, write in requests if batch]
@@ -100,6 +101,9 @@ class Explorer:
                 with self._lock:
                     self._known.update(fetched)
         return found
+
+    def _likely_size(self, origin: Origin) -> tuple[bool, int]:
+        return not origin.terms, self._profile.predicate(origin.path[-1].predicate).count
 
     def _edges(self) -> tuple[Triple, ...]:
         return (

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from kgqa.language import noun_kind
+from kgqa.language.function_words import NAMING_VERBS
 from kgqa.linking import ValueKind
 from kgqa.linking.fit import Form, content_words, form_of
 from kgqa.matching.context import Context
@@ -18,7 +19,7 @@ from kgqa.sparql import Step
 from kgqa.understanding import Features, SemanticGraph, Word, add_up
 
 _ACCOUNTED_FOR = 0.4
-_AGAIN = frozenset({"other", "others", "else", "also", "same", "another", "share", "shares"})
+_AGAIN = frozenset({"other", "others", "else", "also", "same", "another", "share", "shares", "together"})
 _EXPECTED_NOUNS = {"who": ("person", "organisation"), "where": ("place", "organisation")}
 
 
@@ -31,6 +32,7 @@ class Candidate:
     alignments: tuple[Alignment, ...]
     unused: tuple[str, ...]
     is_doubtful: bool
+    skips_a_condition: bool
 
 
 def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]) -> Iterator[Candidate]:
@@ -56,11 +58,13 @@ def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]
         unused = (*(context.words_at([at]) for at in sorted(missed)), *(each.words for each in ignored))
         meaning = Meaning(root, graph.asks == "whether", graph.shows_root)
         score = context.weigh(features)
-        candidate = Candidate(meaning, graph, features, score, alignments, unused, partial.is_doubtful)
+        is_dropped = bool(missed) and "same:dropped" in features and "same:preposition" in features
+        skips = bool(ignored) or is_dropped or any(words[at].part in ("modifier", "name") for at in missed)
+        candidate = Candidate(meaning, graph, features, score, alignments, unused, partial.is_doubtful, skips)
         yield candidate
         if _returns_to_a_name(root, None):
             is_excluded = any(thing.shared for thing in root.things()) or any(w.twice for w in words.values())
-            is_excluded |= not _AGAIN.isdisjoint(context.text(0, 1000).lower().split())
+            is_excluded |= context.says(_AGAIN)
             again = add_up(features, {"answer:revisits": 1, "answer:revisits_against_words": is_excluded})
             yield replace(
                 candidate, meaning=replace(meaning, revisits=True), features=again, score=context.weigh(again)
@@ -134,7 +138,7 @@ def _answer_features(context: Context, graph: SemanticGraph, partial: Partial) -
     nouns = [word for word in graph.tree.node.words if word.strength == 1]
     head_fit = max((partial.fits.get(word.position, 0.0) for word in nouns), default=1.0)
     features: dict[str, float] = {
-        "answer:echo": bool(root.terms) and not has_columns and not is_choice,
+        "answer:echo": bool(root.terms) and not (has_columns or is_choice or context.says(NAMING_VERBS)),
         "answer:head_unused": (1 - head_fit) * any(word.part != "light" for word in nouns),
         "answer:nameless": not any(thing.terms or thing.name_part for thing in root.things()),
         "answer:not_a_time": asks == "when" and kind not in TEMPORAL,

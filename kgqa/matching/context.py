@@ -10,8 +10,9 @@ from rdflib import URIRef
 
 from kgqa.connection import Connection
 from kgqa.language import Token
+from kgqa.language.scales import scale_of
 from kgqa.linking import NamePart
-from kgqa.linking.fit import content_words
+from kgqa.linking.fit import content_words, word_fit
 from kgqa.linking.surroundings import Origin, Surroundings
 from kgqa.matching.lessons import Lessons
 from kgqa.matching.partial import End, Partial, best_fits
@@ -100,6 +101,19 @@ class Context:
 
     def affinity(self, word: Word) -> float:
         return 0.0 if word.part == "light" else self.vocabulary.affinity(word.text)
+
+    def names_degree(self, word: Word, term: URIRef) -> float:
+        """How well an implied adjective, as in "the lowest tide", is itself in a term's name."""
+        is_degree = word.strength < 1 and scale_of(word.text).measures
+        words = (
+            content_words(self.vocabulary.info(term).names[0])
+            if is_degree and self.vocabulary.info(term).names
+            else ()
+        )
+        return max((word_fit(word.text, other) for other in words if other[:2] == word.text[:2]), default=0.0)
+
+    def says(self, words: frozenset[str]) -> bool:
+        return any(token.folded in words for token in self._tokens)
 
     def extend(
         self,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from math import log
 from typing import NamedTuple
 
+from kgqa.linking.fit import content_words
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.direction import noun_agreement, owner_agreement, verb_agreement
 from kgqa.matching.partial import End, best_fits, leaders
@@ -22,6 +23,7 @@ _HOPELESS = 0.9
 _MARGIN = 4.5
 _NOTICEABLE = 0.25
 _VERB_FIRST = 0.15
+_WRONG_END = 0.7
 _HINTED_VERB, _HINTED_NOUN = 0.6, 0.4
 
 
@@ -151,7 +153,8 @@ class EdgeScorer:
                 if word.position in self._spent:
                     reused = max(reused, fit)
                     continue
-                fits[word.position] = max(fit, fits.get(word.position, 0.0))
+                credit = fit * (_WRONG_END if end and agreement <= -1 else 1)
+                fits[word.position] = max(credit, fits.get(word.position, 0.0))
                 if end and word.position in end.typed:
                     fit *= 0.8 if agreement > 0 else 0.3
                 payments.append(_Payment(fit, word, words, agreement, end is None))
@@ -264,6 +267,12 @@ class EdgeScorer:
             "hint:none": 1 - max(verb_hint, noun_hint),
             "link:rare": 1
             - log(2 + predicate.count) / log(2 + max(context.profile.triple_count, predicate.count)),
+            "link:degree_named": max(
+                (context.names_degree(word, step.predicate) for word in self._words), default=0
+            ),
+            "link:unsaid_words": unpaid * (1 - coverage) * min(len(content_words(predicate.names[0])) - 1, 2)
+            if predicate.names
+            else 0,
             "link:minor_twin": 1 - context.vocabulary.share_of_name(predicate),
             "link:uncommon_here": 1 - self._router.share(step),
             "link:by_name": step.forward and self._child.is_name and predicate.names[:1] == ("name",),

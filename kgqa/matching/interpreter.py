@@ -26,6 +26,8 @@ _IN_REACH = 4.0
 _READINGS = 10
 # A candidate this far behind the best verified one cannot win by having matches.
 _OUT_OF_REACH = 1.5
+# Its rows may still be the right ones, but they answer another question than the one that was asked.
+_IF_CONDITION_SKIPPED = 0.45
 _FRAMEWORKS = {
     "auto": (NODE_FIRST, RELATION_FIRST),
     NODE_FIRST: (NODE_FIRST,),
@@ -122,7 +124,7 @@ def rank(connection: Connection, verified: Sequence[Verified], ranker: Ranker) -
         if answers[index] not in readings and len(readings) < _READINGS:
             readings[answers[index]] = Reading(
                 query_for(candidate.meaning, connection.profile),
-                float(confidences[index]),
+                float(confidences[index]) * (_IF_CONDITION_SKIPPED if candidate.skips_a_condition else 1),
                 candidate.graph.method,
                 candidate.alignments,
                 candidate.unused,

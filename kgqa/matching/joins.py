@@ -27,6 +27,7 @@ from kgqa.understanding import Edge, Features
 _PAIRS = 12
 _MARGIN = 4.5
 _DESCRIBED = 0.8
+_ALIKE = 0.5
 _UNKNOWN = 0.55
 
 
@@ -140,10 +141,13 @@ class Joiner:
         one, other = parent.end, child.end
         if not _are_compatible(one, other, edge.negated) or child.thing.role == "column":
             return
+        features = self._same_features(parent, edge, child)
+        if features["same:owner_and_owned"] and features["same:unlike_nouns"] < _ALIKE:
+            return  # "The father of the parent" are two people.
         if edge.negated:
-            if child.thing.is_anchored:
+            if child.thing.is_anchored and not features["same:apart"]:
                 thing = replace(parent.thing, excluded=(*parent.thing.excluded, child.thing))
-                yield self._combined(parent, child, thing, one, self._same_features(parent, edge, child))
+                yield self._combined(parent, child, thing, one, features)
             return
         with suppress(ValueError):
             thing = _merged(parent.thing, child.thing)
@@ -157,7 +161,7 @@ class Joiner:
                 classes=one.classes or other.classes,
                 is_shared=one.is_shared or other.is_shared,
             )
-            merged = self._combined(parent, child, thing, end, self._same_features(parent, edge, child))
+            merged = self._combined(parent, child, thing, end, features)
             merged.is_doubtful |= bool(end.classes and end.is_named) and not self._context.vocabulary.is_small
             merged.fits = best_fits(merged.fits, self._described(one, other), self._described(other, one))
             yield merged
@@ -207,6 +211,9 @@ class Joiner:
             "same:dropped": is_dropped,
             "same:dropped_unknown": is_dropped and max(map(context.affinity, other.words)) < _UNKNOWN,
             "same:owner_and_owned": kind == "noun" and edge.marker in ("of", "possessive") and not is_dropped,
+            "same:undescribed": is_named
+            and edge.marker == "of"
+            and not (parent.thing.classes or self._described(one, other)),
             "same:light_head": not nouns[0] and bool(one.words) and edge.marker == "be",
             "same:class_met": is_named and not unmet and bool(parent.thing.classes + child.thing.classes),
             "same:as_asked": is_named and edge.marker == "be" and one.is_name,

@@ -150,7 +150,11 @@ class Router:
     def _first_steps(self, end: End) -> list[Step]:
         steps = list(self._context.around(end).steps)
         if self._context.vocabulary.is_small:
-            return steps
+            return (
+                steps
+                if not end.is_open
+                else [step for step in dict.fromkeys(self._named_steps()) if self._is_named_by(end, step)]
+            )
         words = [word for words in self._groups for word in words if word.strength == 1]
         is_doubled = any(word.twice for word in words)
         if not end.is_name or not (is_doubled or not self.direct):
@@ -183,6 +187,10 @@ class Router:
             ]
         paths = outwards if near is self._parent else map(reverse, outwards)
         return (path for path in paths if self.accepts(path))
+
+    def _is_named_by(self, end: End, step: Step) -> bool:
+        fits = self._context.fits(end.words, step.predicate) if not step.forward else ()
+        return max(fits, default=0) >= _WORTH_A_REQUEST
 
     def _is_described(self, step: Step) -> bool:
         return bool(self._far.words and self.sorts.described(self._far.words, step))

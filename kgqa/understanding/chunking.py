@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from kgqa.language import relatedness
 from kgqa.linking.vocabulary import Vocabulary
 from kgqa.understanding.gaps import Gap
 from kgqa.understanding.semantics import Features, Node, Weigh, add_up
@@ -92,7 +93,8 @@ def _compound_features(
     joint = joint_fit((*texts[0], *texts[1]))
     weakest = min(max(map(affinity, side)) for side in texts)
     if gap.has({"of"}):
-        return {"chunk:of": 1, "chunk:of_joint": joint} if joint > 0.5 else None
+        is_repeated = relatedness(texts[0][-1], texts[1][-1]) > 0.5  # "The parent of the father"
+        return {"chunk:of": 1, "chunk:of_joint": joint} if joint > 0.5 and not is_repeated else None
     return {"chunk:compound": 1, "chunk:joint": joint, "chunk:weakest": weakest} if weakest > 0.5 else {}
 
 

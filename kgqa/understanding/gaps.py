@@ -19,8 +19,9 @@ from kgqa.language.function_words import (
 from kgqa.language.operators import NUMBER_MASK, Action
 from kgqa.language.scales import scale_of
 from kgqa.understanding.phrases import Phrase
+from kgqa.understanding.pieces import Piece
 from kgqa.understanding.semantics import Edge, Marker, Node, Side
-from kgqa.understanding.sentence import Piece, Sentence
+from kgqa.understanding.sentence import Sentence
 
 _RELATIVES = frozenset({"that", "which", "who", "whom", "whose", "where"})
 _DO = AUXILIARIES - BE - HAVE

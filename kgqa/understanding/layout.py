@@ -10,8 +10,8 @@ from kgqa.linking import Match
 from kgqa.understanding.chunking import Chunking
 from kgqa.understanding.gaps import Gap
 from kgqa.understanding.phrases import implied
+from kgqa.understanding.pieces import Piece
 from kgqa.understanding.semantics import Node, add_up
-from kgqa.understanding.sentence import Piece
 
 _OWNERS = frozenset({"their", "its", "his", "her"})
 _LISTING = DETERMINERS | _OWNERS | {",", "and", "&", "plus", "also"}

@@ -274,7 +274,8 @@ class _PhraseFinder:
         asked = next((phrase for phrase in phrases if phrase.node.asks not in ("", "what")), None)
         if self._text(operator.start) in ("on", "in"):
             head = None if measured or asked else head
-        if target := head or measured or asked or self._previous(operator.start):
+        first = next((phrase for phrase in phrases if phrase.node.is_noun), None)
+        if target := head or measured or asked or first or self._previous(operator.start):
             named = (
                 implied(self._pieces[operator.start].start, (self._text(operator.start),), 0.5)
                 if head

@@ -15,7 +15,7 @@ from kgqa.understanding.node_first import Spanning, SuperGraph
 from kgqa.understanding.phrases import find_phrases
 from kgqa.understanding.relation_first import relation_first
 from kgqa.understanding.segmentation import segment
-from kgqa.understanding.semantics import Edge, SemanticGraph, Tree, Weigh, add_up
+from kgqa.understanding.semantics import Edge, Node, SemanticGraph, Tree, Weigh, add_up
 from kgqa.understanding.sentence import Sentence, read_sentence
 
 NODE_FIRST, RELATION_FIRST = "node-first", "relation-first"
@@ -63,6 +63,11 @@ class Understander:
                     tree = Tree(body.tree.node, body.tree.branches + columns)
                     features = add_up(layout.body.features, body.features)
                     yield SemanticGraph(tree, layout.asks, layout.shows_root, method, features)
+                    if tree.size == 1 and tree.node.is_noun:
+                        # "The average price" is that of anything that has one.
+                        owner = (Edge("of", subject="child"), Tree(Node(tree.node.end, tree.node.end)))
+                        features = add_up(features, {"tree:unsaid_owner": 1})
+                        yield SemanticGraph(Tree(tree.node, (owner,)), layout.asks, True, method, features)
 
     def _bodies(self, layout: Layout, sentence: Sentence) -> Iterator[tuple[str, Spanning]]:
         graph = SuperGraph(layout.body, sentence, self.weigh, layout.asks)

@@ -27,6 +27,7 @@ from kgqa.understanding.spelling import find_spelling
 
 _BEAM = 8
 _LOOSE_FIT = 0.6
+_GREETINGS = frozenset({"hi", "hello", "hey", "please", "so", "ok", "okay", "also", "now", "well"})
 _QUOTES = "\"'"
 
 
@@ -78,6 +79,8 @@ class _Cues:
         # The more names a graph has, the likelier a common word is one of them by chance.
         self._crowding = min(1.0, max(0.0, log10(1 + vocabulary.profile.triple_count) - 4))
         starts = {0} | {token.index + 1 for token in tokens if token.text in ".?!"}
+        if len(tokens) > 1 and tokens[1].text == "," and tokens[0].folded not in _GREETINGS:
+            starts.remove(0)
         words = [token for token in tokens if token.text[0].isalpha() and token.text != "I"]
         self._capitals = {
             word.index for word in words if not word.text.islower() and word.index not in starts
@@ -149,5 +152,6 @@ class _Cues:
             "name:lower_among_capitals": is_plain and bool(self._capitals),
             "name:operator": any(token.index in self._operators - self._capitals for token in span),
             "name:number": all(token.index in self._numbers for token in span),
+            "name:unit": all(token.index in self._numbers and token.text.isalpha() for token in span),
             "name:quoted": before in _QUOTES and after in _QUOTES,
         }

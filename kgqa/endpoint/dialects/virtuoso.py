@@ -83,8 +83,8 @@ class Virtuoso(Dialect):
     def write(self, query: Select | Ask) -> str:
         advice = KEEP_JOIN_ORDER if isinstance(query, Select) and query.in_order else ""
         predicates = (each.predicate for each in walk(query) if isinstance(each, Triple))
-        if len(query.graphs) == 1 and _CONTAINS in predicates:
-            # It may take one graph for tiny, and then scan it rather than ask the text index. Of two, never.
+        if len(query.graphs) == 1 and any(isinstance(each, Variable) for each in predicates):
+            # It may take one graph for tiny, and then scan it for a variable predicate. Of two, never.
             query = replace(query, graphs=(*query.graphs, _EMPTY_GRAPH))
         return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
 

@@ -1,0 +1,85 @@
+"""Say a question more plainly before it is parsed: without idioms, asides and a preamble."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from kgqa.language.function_words import BE, FUNCTION_WORDS, QUESTION_WORDS
+from kgqa.language.idioms import find_idioms
+from kgqa.language.operators import Action, find_operators
+from kgqa.language.scales import scale_of
+from kgqa.understanding.pieces import SURE_AFFINITY, Piece
+
+Affinity = Callable[[str], float]
+
+_LOOSE_AFFINITY = 0.6
+_PERSONAL_OPENINGS = frozenset({"i", "we", "my", "our", "for", "hi", "hello"})
+_SENTENCE_ENDS = (".", "!", ":")
+_PRONOUNS = frozenset({"it", "he", "she", "him", "they", "them"})
+_OWNERS = frozenset({"its", "his", "her", "their"})
+# Words and what each of them becomes. An empty one is dropped.
+_REWORDINGS = {
+    ("superior", "to"): ("superior", "than"),
+    ("inferior", "to"): ("inferior", "than"),
+    ("in", "terms", "of"): ("by", "", ""),
+    ("who", "all"): ("who", ""),
+    ("what", "all"): ("what", ""),
+    (".", "which", "one"): ("and", "", ""),
+    (".", "which", "of", "them"): ("and", "", "", ""),
+    (".", "which", "of", "these"): ("and", "", "", ""),
+}
+
+
+def reworded(pieces: Sequence[Piece], affinity: Affinity) -> list[Piece]:
+    texts = [piece.text for piece in pieces]
+    plain = dict(_plain_grammar(texts))
+    for span, meaning in find_idioms(texts):
+        # The graph may have terms for the phrase's own words.
+        own = [affinity(texts[at]) for at in span if texts[at] not in FUNCTION_WORDS]
+        if affinity(meaning) >= _LOOSE_AFFINITY and min(own) < SURE_AFFINITY:
+            plain |= dict.fromkeys(span, "") | {span.start: meaning}
+    kept = [
+        replace(piece, text=text) for at, piece in enumerate(pieces) if (text := plain.get(at, piece.text))
+    ]
+    return _without_preamble(kept, affinity)
+
+
+def _plain_grammar(texts: Sequence[str]) -> Iterator[tuple[int, str]]:
+    words = [text for text in texts if text[0].isalpha()]
+    if words[:2] in (["what", "do"], ["what", "does"], ["what", "did"]) and words[2:][-1:] == ["do"]:
+        yield len(texts) - 1 - texts[::-1].index("do"), "work"
+    for at, text in enumerate(texts):
+        for said, meant in _REWORDINGS.items():
+            if tuple(texts[at : at + len(said)]) == said:
+                yield from enumerate(meant, at)
+        ahead = texts[at + 1 : at + 4]
+        if text == "one" and ahead[:1] == ["of"] and at > 1:
+            yield from enumerate(("", ""), at)
+        elif text == "than" and len(ahead) == 3 and ahead[0] in _PRONOUNS and ahead[1] in BE:
+            # "Wider than it is high" compares with the height.
+            yield from enumerate(("", "", *scale_of(ahead[2]).measures[:1]), at + 1)
+
+
+def _without_preamble(pieces: list[Piece], affinity: Affinity) -> list[Piece]:
+    """Drop what only tells why the question is asked. A name in it takes the place of the pronoun for it."""
+    texts = [piece.text for piece in pieces]
+    starts = [at + 1 for at, text in enumerate(texts) if text in _SENTENCE_ENDS]
+    if texts[:1] and texts[0] in _PERSONAL_OPENINGS:
+        starts += [each.start for each in find_operators(texts) if each.action is Action.COMMAND]
+    if texts[1:2] == [","] and pieces[0].mention:
+        starts.append(2)
+    for start in sorted(starts, reverse=True):
+        preamble, rest = pieces[:start], pieces[start:]
+        names = [piece for piece in preamble if piece.job != "function"]
+        words = [piece.text for piece in preamble if piece.job == "function"]
+        is_idle = all(word in FUNCTION_WORDS or affinity(word) < _LOOSE_AFFINITY for word in words)
+        if len(rest) < 3 or not is_idle or not QUESTION_WORDS.isdisjoint(words):
+            continue
+        if not names:
+            return rest
+        at = next((at for at, piece in enumerate(rest) if piece.text in _PRONOUNS | _OWNERS), None)
+        if len(names) == 1 and names[0].mention and at is not None:
+            possessive = [replace(rest[at], text="'s")] if rest[at].text in _OWNERS else []
+            return [*rest[:at], names[0], *possessive, *rest[at + 1 :]]
+    return pieces
