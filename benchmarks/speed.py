@@ -42,7 +42,10 @@ _WARM_UP = {
 _TRIVIAL_QUERY = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
 _TRIVIAL_PER_QUESTION = 3
 _COLD_STARTS = 3
-_COLD_SCRIPT = "import sys, kgqa; print(kgqa.connect(sys.argv[1], graph=sys.argv[2]).ask(sys.argv[3]).labels)"
+_COLD_SCRIPT = (
+    "import sys, kgqa; url, graph, question = sys.argv[1:];"
+    " print(kgqa.connect(url, graph=graph, timeout=300).ask(question).labels)"
+)
 
 Figure: TypeAlias = tuple[str, str, str]  # what, its value and its target
 
@@ -61,9 +64,11 @@ class Run:
 
 
 def warm_connection(url: str, graph: str, name: str) -> kgqa.KnowledgeGraph:
-    kg = kgqa.connect(url, graph=graph, timeout=TIMEOUT)
+    # A slow survey should show as a figure, not end the run.
+    kg = kgqa.connect(url, graph=graph, timeout=10 * TIMEOUT)
     for question in _WARM_UP[name]:
         kg.ask(question)
+    kg.connection.timeout = TIMEOUT
     return kg
 
 
