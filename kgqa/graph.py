@@ -390,5 +390,4 @@ class KnowledgeGraph:
         """Let every method propose its readings, and rank them together."""
         extra: list[Reading] = feedback.recall(self.connection, question) if strategy == "auto" else []
         extra += self._templates.readings(question) if strategy in ("auto", "templates") else []
-        found = matching.interpret(self.connection, question, strategy=strategy, extra=extra)
-        return self._templates.pool(found)
+        return matching.interpret(self.connection, question, strategy=strategy, extra=extra)

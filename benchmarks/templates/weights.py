@@ -17,6 +17,7 @@ import kgqa
 from benchmarks.common import open_graph
 from benchmarks.templates.logs import Swapper, entities, essence, pairs_without_dev, reworded
 from benchmarks.templates.stages import Stages
+from kgqa.matching.merging import first_rows
 from kgqa.sparql import Ask, Query, Select, render, substitute
 from kgqa.templates import TemplateReader
 
@@ -99,7 +100,9 @@ def reading_contests(kg: kgqa.KnowledgeGraph, pairs: Sequence[tuple[str, Query]]
     """``kg`` has templates from other pairs than these."""
     reader = TemplateReader(kg.connection)
     for question, query in filter(None, (answerable(kg, *pair) for pair in pairs)):
-        (gold,) = reader.results([replace(query, distinct=True) if isinstance(query, Select) else query])
+        (gold,) = first_rows(
+            kg.connection.endpoint, [replace(query, distinct=True) if isinstance(query, Select) else query]
+        )
         leaders = {
             trial.rows: trial for trial in sorted(reader.trials(question), key=lambda trial: trial.score)
         }

@@ -23,7 +23,7 @@ _PRIORS = {
         unpaid_open -2 unpaid_known -0.7 unpaid:be -1 rivals -0.25 reused 0.8 uncovered -1.2 covered_unpaid 0.3
         relevance 1 rare -0.3 uncommon_here -0.2 owner 0.15 to_name 0.1 verb_agrees 0.3 verb_disagrees -1.2
         noun_agrees 0.3 noun_disagrees -1.5 phrase_unlike -0.4 word_unlike -0.3 paid_by_light -0.6
-        degree_named 1 unsaid_words -0.2 by_name -1 minor_twin -1.5 implausible -2 dangling -0.6 dangling_plainly -0.6 out_of_order -0.3 label -0.2 type -0.5 taught 4""",
+        shows_holder -2.5 figure_of_one -2.5 degree_named 1 unsaid_words -0.2 by_name -1 minor_twin -1.5 implausible -2 dangling -0.6 dangling_plainly -0.6 out_of_order -0.3 label -0.2 type -0.5 taught 4""",
     "same": """value 0 name -0.6 light -0.1 noun -0.6 be 1 compound 0.8 of -0.6 verb -2.5 have -2
         preposition -1.5 possessive -2.5 none -0.3 unlike_nouns -0.6 class_unmet -1.8 apart -1.5 dropped -0.3
         undescribed -2 dropped_unknown 1 owner_and_owned -1.5 light_head -1 class_met 0.5 as_asked 0.8 negated 0.3""",
@@ -32,7 +32,7 @@ _PRIORS = {
     "value": "own 0.3 plural_noun -0.3 year_as_number -1 count_is_sum -0.9 attribute 0.5 unsaid_attribute -1",
     "count": "implied -0.2 of_numbers -2 of_singular -1 frequency 0.8",
     "operator": "ignored -3 in_name 0.6 misnamed -1",
-    "answer": """echo -5 empty_claim -5 head_unused -0.7 not_a_time -2.5 not_a_number -2.5 not_a_thing -2.5
+    "answer": """holder -2 echo -5 empty_claim -5 head_unused -0.7 not_a_time -2.5 not_a_number -2.5 not_a_thing -2.5
         expected_kind 0.5 other_kind -0.6 value_for_thing -1 thing_for_value -0.5 revisits -0.4
         revisits_against_words -2""",
     "schema:large/link": "minor_twin 1.5 undeclared -0.5 uncommon_here -0.6 type -1.5 unseen -1.5 absent -1 dangling -1 uncovered -0.5",

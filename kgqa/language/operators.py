@@ -125,6 +125,7 @@ _RULES = [
         "",
         r"how many|(?:total )?(?:number|count|no \.) of|count(?: up)?(?: the (?:total )?number of)?",
     ),
+    (Action.AGGREGATE, "SPAN", r"difference (?:in|between|of)"),
     (Action.AGGREGATE, "AVG", r"(?:on|in) average|average|avg|(?<!does )mean(?! \? | $)"),
     (
         Action.AGGREGATE,

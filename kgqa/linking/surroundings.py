@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import log1p
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cachetools import TTLCache
 from rdflib import Literal, URIRef, Variable
@@ -19,6 +19,7 @@ from kgqa.sparql import (
     Aggregate,
     Bind,
     Filter,
+    Group,
     Path,
     Pattern,
     Select,
@@ -36,14 +37,24 @@ _SAMPLED_NODES_OF_KIND = 500
 # Samples may hold hubs, whose facts are not read to the end.
 _MOST_FACTS = 200_000
 _ORIGINS_PER_REQUEST = 12
+_HARDLY_MORE = 1.1
 _CACHED_ENTRIES = 200_000
 _CACHE_SECONDS = 600
 
-_KEY, _NODE, _OTHER, _COUNT = map(Variable, ("key", "node", "other", "nodes"))
+_KEY, _NODE, _OTHER = map(Variable, ("key", "node", "other"))
+_NODES = Bind(Aggregate("COUNT", _NODE, distinct=True), Variable("nodes"))
+_FACTS = Bind(Aggregate("COUNT"), Variable("facts"))
 _OUT, _IN, _CLASS = map(Variable, ("outgoing", "incoming", "class"))
 
 
-_Row = tuple[Step | None, Term | None, int]
+Keys = TypeVar("Keys", bound=tuple[Variable, ...])
+
+
+class _Row(NamedTuple):
+    step: Step | None
+    class_: Term | None
+    facts: int
+    nodes: int
 
 
 class Origin(NamedTuple):
@@ -62,11 +73,13 @@ class Surroundings:
     """The steps that leave some nodes and the classes they belong to, each with its share of those nodes.
 
     For named terms, a step's share is its number of ``facts`` against the commonest step's, on a log scale.
+    In a sample, the ``single`` steps lead from each node to hardly more than one other.
     """
 
     steps: Mapping[Step, float] = field(default_factory=dict)
     classes: Mapping[URIRef, float] = field(default_factory=dict)
     facts: int = 0
+    single: frozenset[Step] = frozenset()
 
 
 class Explorer:
@@ -105,32 +118,32 @@ class Explorer:
     def _likely_size(self, origin: Origin) -> tuple[bool, int]:
         return not origin.terms, self._profile.predicate(origin.path[-1].predicate).count
 
-    def _edges(self) -> tuple[Triple, ...]:
-        return (
-            Triple(_NODE, _OUT, _OTHER),
-            Triple(_OTHER, _IN, _NODE),
-            Triple(_NODE, self._profile.type_predicate, _CLASS),
-        )
+    def _edges(self) -> dict[Variable, Triple]:
+        return {
+            _OUT: Triple(_NODE, _OUT, _OTHER),
+            _IN: Triple(_OTHER, _IN, _NODE),
+            _CLASS: Triple(_NODE, self._profile.type_predicate, _CLASS),
+        }
 
     def _around_terms(self, origins: Sequence[Origin]) -> Select:
-        return _counted(Union(tuple((_listed(origins), edge) for edge in self._edges())))
+        branches = {(found,): (_listed(origins), edge) for found, edge in self._edges().items()}
+        return _counted(_NODE, branches, _FACTS)
 
     def _towards_classes(self, origins: Sequence[Origin]) -> Select:
         classes = dict.fromkeys(iri for origin in origins for iri in origin.towards)
         typed = (Triple(_OTHER, self._profile.type_predicate, _CLASS), Filter(call("IN", _CLASS, *classes)))
-        return _counted(Union(tuple((_listed(origins), edge, *typed) for edge in self._edges()[:2])))
+        branches = {(way, _CLASS): (_listed(origins), self._edges()[way], *typed) for way in (_OUT, _IN)}
+        return _counted(_NODE, branches, _FACTS)
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
         # Each edge gets its own copy of the samples: Virtuoso would scan the graph for a union of edges.
         samples = Union(tuple((self._sample(key, origin),) for key, origin in enumerate(origins)))
         nodes = Select((_KEY, _NODE), (samples,), limit=len(origins) * self._sample_size)
-        found = (_OUT, _IN, _CLASS)
-        branches = tuple(
-            (Select((_KEY, _NODE, variable), (nodes, edge), limit=_MOST_FACTS),)
-            for variable, edge in zip(found, self._edges(), strict=True)
-        )
-        count = Bind(Aggregate("COUNT", _NODE, distinct=True), _COUNT)
-        return Select((_KEY, *found, count), (Union(branches),), group_by=(_KEY, *found), in_order=True)
+        branches = {
+            (found,): (Select((_KEY, _NODE, found), (nodes, edge), limit=_MOST_FACTS),)
+            for found, edge in self._edges().items()
+        }
+        return _counted(_KEY, branches, _FACTS, _NODES)
 
     def _sample(self, key: int, origin: Origin) -> Select:
         start: Slot = origin.terms[0] if len(origin.terms) == 1 else Variable("start")
@@ -144,10 +157,10 @@ class Explorer:
     def _read(self, origins: Sequence[Origin], table: Table) -> dict[Origin, Surroundings]:
         # Keyed by text, as Virtuoso returns a lone IRI as a literal when it groups by it.
         rows: dict[str, list[_Row]] = defaultdict(list)
-        for key, outgoing, incoming, class_, count in table:
+        for key, outgoing, incoming, class_, facts, *nodes in table:
             info = self._profile.predicate(outgoing or incoming) if outgoing or incoming else None
             step = Step(info.iri, forward=outgoing is not None) if info and not info.is_metadata else None
-            rows[str(key)].append((step, class_, int(count)))
+            rows[str(key)].append(_Row(step, class_, int(facts), int(nodes[0]) if nodes else 1))
         return {
             origin: self._of_sample(rows[str(key)])
             if origin.path
@@ -156,17 +169,19 @@ class Explorer:
         }
 
     def _of_sample(self, rows: Sequence[_Row]) -> Surroundings:
-        nodes = max((count for *_, count in rows), default=1)
-        steps = {step: count / nodes for step, _, count in rows if step}
-        return Surroundings(_in_order(steps), self._classes((iri, count / nodes) for _, iri, count in rows))
+        nodes = max((row.nodes for row in rows), default=1)
+        steps = {row.step: row.nodes / nodes for row in rows if row.step}
+        single = frozenset(row.step for row in rows if row.step and row.facts <= _HARDLY_MORE * row.nodes)
+        classes = self._classes((row.class_, row.nodes / nodes) for row in rows)
+        return Surroundings(_in_order(steps), classes, single=single)
 
     def _of_terms(self, rows: Sequence[_Row], towards: Sequence[URIRef]) -> Surroundings:
         counts: Counter[Step] = Counter()
-        for step, class_, count in rows:
+        for step, class_, count, _ in rows:
             if step and (not towards or class_ in towards):
                 counts[step] += count
         most = log1p(max(counts.values(), default=1))
-        classes = {} if towards else self._classes((iri, 1.0) for _, iri, _ in rows)
+        classes = {} if towards else self._classes((row.class_, 1.0) for row in rows)
         steps = {step: log1p(count) / most for step, count in counts.items()}
         return Surroundings(_in_order(steps), classes, counts.total())
 
@@ -184,9 +199,13 @@ def _listed(origins: Sequence[Origin]) -> Pattern:
     return values(_NODE, dict.fromkeys(term for origin in origins for term in origin.terms))
 
 
-def _counted(edges: Union) -> Select:
-    keys = (_NODE, _OUT, _IN, _CLASS)
-    return Select((*keys, Bind(Aggregate("COUNT"), _COUNT)), (edges,), group_by=keys, in_order=True)
+def _counted(key: Variable, branches: Mapping[Keys, Group], *counts: Bind) -> Select:
+    """Each branch is grouped apart, because Virtuoso loses groups that have an unbound key."""
+    grouped = (
+        Select((key, *keys, *counts), where, group_by=(key, *keys)) for keys, where in branches.items()
+    )
+    columns = (key, _OUT, _IN, _CLASS, *(count.variable for count in counts))
+    return Select(columns, (Union(tuple((select,) for select in grouped)),), in_order=True)
 
 
 def _in_order(steps: Mapping[Step, float]) -> dict[Step, float]:

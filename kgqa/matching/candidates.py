@@ -15,6 +15,7 @@ from kgqa.matching.meaning import Link, Meaning, Thing
 from kgqa.matching.partial import Partial
 from kgqa.matching.ranker import LARGE_SCHEMA
 from kgqa.matching.reading import Alignment
+from kgqa.matching.sorts import Sorts
 from kgqa.sparql import Step
 from kgqa.understanding import Features, SemanticGraph, Word, add_up
 
@@ -35,7 +36,9 @@ class Candidate:
     skips_a_condition: bool
 
 
-def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]) -> Iterator[Candidate]:
+def complete(
+    context: Context, sorts: Sorts, graph: SemanticGraph, partials: Sequence[Partial]
+) -> Iterator[Candidate]:
     context.require(p.end.origin for p in partials if not p.thing.is_anchored or context.vocabulary.is_small)
     words = {word.position: word for word in sorted(graph.tree.words(), key=lambda word: word.strength)}
     for partial in partials:
@@ -48,6 +51,7 @@ def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]
             _word_features(context, list(words.values()), partial),
             _answer_features(context, graph, partial),
             _extremes(partial),
+            {"answer:holder": any(sorts.value_of(step.inverse) for step in partial.end.steps)},
             {LARGE_SCHEMA: not context.vocabulary.is_small, "schema:classless": not context.profile.classes},
         )
         ignored = [each for each in partial.alignments if each.role == "operator" and not each.meaning]
@@ -72,7 +76,7 @@ def complete(context: Context, graph: SemanticGraph, partials: Sequence[Partial]
 
 
 def _anchored(context: Context, partial: Partial) -> Thing | None:
-    """The root, with something to bind it if it is only negated: the class or step that most such nodes have."""
+    """The root, bound if it is only negated by the class or step that most such nodes have."""
     root = partial.thing
     if root.is_anchored:
         return root
@@ -92,6 +96,8 @@ def _anchored(context: Context, partial: Partial) -> Thing | None:
 def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
     """Whether every operator has something to act on."""
     if root.is_aggregated and (root.ranking or (root.comparison and graph.asks != "whether")):
+        return False
+    if any(thing.counted and {"SPAN", "PERCENT"} & set(thing.aggregates) for thing in root.things()):
         return False
     inner = [thing for link in root.links for thing in link.target.things()]
     if any("PERCENT" in thing.aggregates for thing in inner) or (

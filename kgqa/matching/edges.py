@@ -233,6 +233,10 @@ class EdgeScorer:
             "link:repeats_sibling": not self._edge.conjunction
             and path[0] in parent.steps
             and not parent.is_name,
+            "link:figure_of_one": child.is_aggregated and self._router.sorts.leads_to_one(path),
+            "link:shows_holder": child.is_column
+            and not child.is_open
+            and bool(self._router.sorts.value_of(path[-1])),
             "link:implausible": 1 - route.plausibility,
             "link:dangling": is_dangling,
             "link:dangling_plainly": is_dangling and not self._edge.words and self._edge.marker != "have",

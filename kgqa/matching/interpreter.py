@@ -12,6 +12,7 @@ from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.matching.candidates import Candidate
 from kgqa.matching.context import Context
 from kgqa.matching.lessons import lessons_of
+from kgqa.matching.merging import merge
 from kgqa.matching.partial import leaders
 from kgqa.matching.queries import query_for
 from kgqa.matching.ranker import Ranker, default_ranker
@@ -71,7 +72,7 @@ def interpret(
     ranker = ranker.adapted(connection.lexicon.snapshot().weights)
     frameworks = _FRAMEWORKS.get(strategy)
     verified = find_candidates(connection, tokens, ranker, frameworks) if frameworks else []
-    readings = _with_extra(rank(connection, verified, ranker), extra)
+    readings = merge(connection.endpoint, rank(connection, verified, ranker), extra)
     return Interpretation(question, tuple(readings), "" if readings else _why_none(tokens, strategy))
 
 
@@ -132,22 +133,6 @@ def rank(connection: Connection, verified: Sequence[Verified], ranker: Ranker) -
                 features=candidate.features,
             )
     return list(readings.values())
-
-
-def _with_extra(readings: list[Reading], extra: Sequence[Reading]) -> list[Reading]:
-    """Each further source is right with the probability that it claims; the parsed readings share the rest."""
-    if not extra:
-        return readings
-    doubt = 1 - max(reading.score for reading in extra)
-    trust = 1 - (readings[0].confidence if readings else 0.0)
-    merged = [replace(reading, confidence=_belief(reading.score, trust)) for reading in extra]
-    merged += [replace(reading, confidence=_belief(reading.confidence, doubt)) for reading in readings]
-    return sorted(merged, key=lambda reading: -reading.confidence)
-
-
-def _belief(claim: float, rival_is_wrong: float) -> float:
-    """The chance that a claim is right when it and its rival cannot both be."""
-    return claim * max(rival_is_wrong, 1e-3) / max(claim * max(rival_is_wrong, 1e-3) + 1 - claim, 1e-9)
 
 
 def _why_none(tokens: Sequence[Token], strategy: str) -> str:

@@ -98,16 +98,15 @@ class Joiner:
             scorer = EdgeScorer(self._context, *key, router, self._offers)
             self._choices[key] = [*structural_choices(self._context, *key), *scorer.choices()]
 
-    def _up_to_the_value(self, end: End, path: Path) -> Path:
-        is_short = end.wanted and kind_after(self._context, path[-1]) not in end.wanted
-        value = self._sorts.value_of(path[-1]) if is_short else None
-        return (*path, value) if value else path
+    def _up_to_the_values(self, parent: End, path: Path, child: End) -> Path:
+        """Where a value is wanted, go on from a node that only holds one."""
+        is_shown = child.is_column and child.is_open and not child.is_aggregated
+        before = self._sorts.value_of(path[0].inverse) if parent.wanted else None
+        after = self._sorts.value_of(path[-1]) if child.wanted or is_shown else None
+        return (*([before.inverse] if before else []), *path, *([after] if after else []))
 
     def _linked(self, parent: Partial, edge: Edge, choice: Choice, child: Partial) -> Partial:
-        context = self._context
-        path = reverse(
-            self._up_to_the_value(parent.end, reverse(self._up_to_the_value(child.end, choice.path)))
-        )
+        context, path = self._context, self._up_to_the_values(parent.end, choice.path, child.end)
         target, negated = child.thing, edge.negated
         if not target.is_anchored and not target.role and kind_after(context, path[-1]) is ValueKind.BOOLEAN:
             datatype = context.profile.predicate(path[-1].predicate).datatype
@@ -221,7 +220,7 @@ class Joiner:
         }
 
     def _compared(self, parent: Partial, child: Partial) -> Iterator[Partial]:
-        """What follows "than": another thing, a value, the average, or another attribute of the same owner."""
+        """What follows "than": another thing, a value, the average, or another attribute of the owner."""
         context, end = self._context, child.end
 
         def against(rival: Rival, features: Features) -> Partial:

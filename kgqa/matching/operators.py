@@ -20,7 +20,13 @@ _NUMBER = frozenset({ValueKind.NUMBER})
 _HAS = Edge("have", subject="parent")
 _ATTRIBUTES = 6
 _OF_FREQUENCY = frozenset({"common", "frequent", "rare", "popular"})
-_FUNCTIONS = {"AVG": "the average", "SUM": "the sum", "MIN": "the least", "MAX": "the greatest"}
+_FUNCTIONS = {
+    "AVG": "the average",
+    "SUM": "the sum",
+    "MIN": "the least",
+    "MAX": "the greatest",
+    "SPAN": "the difference",
+}
 
 
 def wanted_kinds(node: Node) -> frozenset[ValueKind]:
@@ -85,7 +91,10 @@ class OperatorMatcher:
         )
 
     def _applied(self, partial: Partial, thing: Thing, features: Features) -> Partial:
-        return self._context.extend(replace(partial, thing=thing), features, None, self._alignment(thing))
+        end = partial.end._replace(is_aggregated=thing.is_aggregated)
+        return self._context.extend(
+            replace(partial, thing=thing, end=end), features, None, self._alignment(thing)
+        )
 
     def _on_itself(self, partial: Partial) -> Iterator[Partial]:
         node, end = self._node, partial.end
@@ -131,7 +140,7 @@ class OperatorMatcher:
         wanted = wanted_kinds(replace(self._node, words=()))
         for partial in partials[:_ATTRIBUTES]:
             thing = self._marked(Thing("value", rival=partial.thing.rival), counted=False)
-            value = Partial(thing, End(self._degree.words, wanted=wanted))
+            value = Partial(thing, End(self._degree.words, wanted=wanted, is_aggregated=thing.is_aggregated))
             said = tuple(word for word in partial.end.words if word.strength == 1)
             owner = replace(
                 partial, thing=replace(partial.thing, rival=None), end=partial.end._replace(words=said)

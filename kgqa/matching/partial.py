@@ -44,6 +44,7 @@ class End(NamedTuple):
     is_named: bool = False
     is_shared: bool = False
     is_column: bool = False
+    is_aggregated: bool = False
 
     @property
     def is_open(self) -> bool:

@@ -143,10 +143,12 @@ class PatternWriter:
             sign = "=" if ranking.count == 1 else ">=" if rises else "<="
             block.patterns = [cut, *block.patterns, Filter(call(sign, figure.expression, best))]
 
-    def aggregate(self, bound: Bound, function: str) -> Aggregate:
+    def aggregate(self, bound: Bound, function: str) -> Expression:
         if function == "COUNT":
             return Aggregate("COUNT", bound.slot, distinct=True)
-        expression = bound.figure(as_number=function in ("SUM", "AVG")).expression
+        expression = bound.figure(as_number=function in ("SUM", "AVG", "SPAN")).expression
+        if function == "SPAN":
+            return call("-", Aggregate("MAX", expression), Aggregate("MIN", expression))
         # Some stores keep the average of integers an integer.
         is_native = function == "AVG" and expression == bound.slot
         return Aggregate(function, call(XSD.double, expression) if is_native else expression)

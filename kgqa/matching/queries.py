@@ -83,9 +83,22 @@ def _rival(writer: PatternWriter, root: Thing) -> tuple[Block, Figure] | None:
     other = root.rival.thing
     if other and root.rival.is_value:
         return writer.measure(other)
+    if other and other.terms and root.links:
+        return writer.measure(_with_name_replaced(plain, other))
+    if other and root.counted:
+        return writer.measure(replace(other, counted=True))
     if other and root.links:
         return writer.measure(replace(plain, links=(replace(root.links[0], target=other),)))
     return writer.measure(replace(plain, aggregates=("AVG",)))
+
+
+def _with_name_replaced(thing: Thing, name: Thing) -> Thing:
+    if thing.terms or not thing.links:
+        return name
+    named = [at for at, link in enumerate(thing.links) if any(each.terms for each in link.target.things())]
+    at = named[-1] if named else 0
+    link = replace(thing.links[at], target=_with_name_replaced(thing.links[at].target, name))
+    return replace(thing, links=(*thing.links[:at], link, *thing.links[at + 1 :]))
 
 
 def _grouped(writer: PatternWriter, block: Block, columns: list[Bound]) -> Select:

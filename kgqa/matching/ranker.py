@@ -52,7 +52,7 @@ class Forest:
 
 @dataclass(frozen=True)
 class Ranker:
-    """``weights`` score a match and ``corrections`` refine that; ``certainty`` gives the log-odds of being right."""
+    """``weights`` score a match, ``corrections`` refine that, and ``certainty`` gives the odds of the best."""
 
     weights: Mapping[str, float]
     corrections: Forest | None = None

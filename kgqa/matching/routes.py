@@ -208,7 +208,7 @@ class Router:
 def seen_from(context: Context, end: End, other: End) -> End:
     """An end as it bears on a link to another.
 
-    In a large graph a sample of a class says too little. The name's links to that class are asked for instead.
+    In a large graph a sample of a class says too little, so the name's links to the class count instead.
     """
     if context.vocabulary.is_small or not end.origin:
         return end

@@ -51,7 +51,7 @@ def search(context: Context, graphs: Sequence[SemanticGraph], k: int) -> list[Ca
             if _upper_bound(context, graph) < _threshold(found, k):
                 continue
             try:
-                candidates = list(complete(context, graph, matcher.match(graph.tree, _ROOT_BEAM)))
+                candidates = list(complete(context, sorts, graph, matcher.match(graph.tree, _ROOT_BEAM)))
             except Unexplored:
                 pending.append(graph)
                 continue
@@ -106,7 +106,7 @@ class _Matcher:
         return self._grown[node, branches]
 
     def _leads_nowhere(self, end: End) -> bool:
-        """Whether a name is known to lack the step to it. Among many predicates, some such step fits any word."""
+        """Whether a name lacks the step to it. Among many predicates, some such step fits any word."""
         is_lost = end.is_named and not end.is_name and end.kind is ValueKind.RESOURCE and end.origin is None
         return is_lost and not self._context.vocabulary.is_small
 
@@ -129,7 +129,7 @@ class _Matcher:
         text = context.text(mention.start, mention.end)
         match = mention.candidates[0].match
         is_common = commonness(text.split()[-1]) > 0 and len(text.split()) <= _LONGEST_KIND
-        is_common &= context.vocabulary.is_small or text.islower()
+        is_common &= text.islower() or (context.vocabulary.is_small and " " not in text)
         if match not in (Match.PLURAL, Match.ALIAS) and not is_common and node.is_plain:
             return
         members = replace(blank(node), end=End(blank(node).end.words))

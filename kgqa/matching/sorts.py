@@ -12,7 +12,7 @@ from kgqa.linking.surroundings import Origin, Surroundings
 from kgqa.matching.context import Context
 from kgqa.matching.direction import noun_agreement
 from kgqa.matching.figures import ORDERED
-from kgqa.sparql import Step
+from kgqa.sparql import Path, Step
 from kgqa.understanding import Word
 
 _DESCRIBED = 0.8
@@ -38,13 +38,16 @@ class Sorts:
     def after(self, step: Step) -> Surroundings:
         return self._context.surroundings(Origin((), (step,)))
 
+    def leads_to_one(self, path: Path) -> bool:
+        return all(step in self.after(step.inverse).single for step in path)
+
     def plausibility(self, step: Step, around: Surroundings) -> float:
         """How much a node that lacks a step is like those that have it."""
         peers = self.after(step.inverse).steps
         return fmean(peers.get(own, 0.0) for own in around.steps) if around.steps else 1.0
 
     def _value_of(self, step: Step) -> Step | None:
-        """The step on to a number, if a step leads to nodes that only hold one, as a price holds its amount."""
+        """The step on to a number from nodes that only hold one, as a price holds its amount."""
         steps = self.after(step).steps if self._context.vocabulary.is_small and step.forward else {}
         values = [each for each in steps if kind_after(self._context, each) in ORDERED]
         numbers = [each for each in values if kind_after(self._context, each) is ValueKind.NUMBER]

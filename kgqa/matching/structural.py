@@ -1,11 +1,11 @@
-"""Labels and types are no facts to walk along, but "their names" and "what kind of" ask for them."""
+"""Labels, comments and types are no facts to walk along, but "their names" or "what kind" ask for them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rdflib import OWL
+from rdflib import OWL, RDFS
 
 from kgqa.language import singular
 from kgqa.matching.context import Context
@@ -16,14 +16,18 @@ from kgqa.sparql import Step
 from kgqa.understanding import Edge
 
 _NAME_WORDS = frozenset({"name", "title", "label"})
+_COMMENT_WORDS = frozenset({"comment", "description"})
 _TYPE_WORDS = frozenset({"type", "kind", "sort", "class", "category"})
 
 
 def structural_choices(context: Context, parent: End, edge: Edge, child: End) -> Iterator[Choice]:
     profile = context.profile
     naming = [word for word in child.words[-1:] if singular(word.text) in _NAME_WORDS]
-    if naming and child.is_open and not child.wanted and profile.label_predicates:
+    if naming and child.is_column and child.is_open and not child.wanted and profile.label_predicates:
         yield _choice(context, Step(profile.label_predicates[0]), {naming[0].position: 1.0}, "link:label")
+    describing = [word for word in parent.words if word.text in _COMMENT_WORDS]
+    if describing and child.is_name and parent.is_open and RDFS.comment in profile.predicates:
+        yield _choice(context, Step(RDFS.comment, forward=False), {describing[0].position: 1.0}, "link:label")
     typing = [word for word in parent.words if singular(word.text) in _TYPE_WORDS]
     classes = context.around(child).classes
     if typing and classes and parent.is_open and not parent.wanted and not edge.words:

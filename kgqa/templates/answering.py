@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import islice, product
 from math import exp
 from typing import NamedTuple
@@ -12,12 +11,10 @@ from typing import NamedTuple
 from rdflib import Literal, Variable
 
 from kgqa.connection import Connection
-from kgqa.endpoint import QueryRefused
-from kgqa.endpoint.context import map_concurrently
-from kgqa.errors import InputError
 from kgqa.language import tokenize
-from kgqa.matching import Alignment, Interpretation, Reading
-from kgqa.sparql import Ask, Query, Step, Term, substitute
+from kgqa.matching import Alignment, Reading
+from kgqa.matching.merging import first_rows
+from kgqa.sparql import Query, Step, Term, substitute
 from kgqa.templates.fitting import Fit, Named, fit_template, things_for
 from kgqa.templates.library import Library
 from kgqa.templates.names import choose_names, find_mentions, namesakes
@@ -34,7 +31,6 @@ _NAMING_MARGIN = 1.0
 _FILLINGS = 2
 _VERIFIED = 8
 _OUT_OF_REACH = 5.0
-_ROWS_COMPARED = 200
 _READINGS = 3
 _LEAST_SCORE = 0.02
 _NOTHING = frozenset({(Literal(0),), (Literal(False),)})
@@ -85,30 +81,10 @@ class TemplateReader:
             best.setdefault(trial.query, trial)
         ranked = list(best.values())[:_VERIFIED]
         trials = [trial for trial in ranked if trial.score > ranked[0].score - _OUT_OF_REACH]
-        results = self.results([trial.query for trial in trials])
+        results = first_rows(self._connection.endpoint, [trial.query for trial in trials])
         return [
             _verified(trial, rows) for trial, rows in zip(trials, results, strict=True) if rows is not None
         ]
-
-    def pool(self, interpretation: Interpretation) -> Interpretation:
-        """Make one reading of a template's and another method's where both give the same answer.
-
-        They were ranked as rivals, so each took confidence from the other.
-        """
-        readings = list(interpretation.readings)
-        ours = next((each for each in readings if each.method == METHOD), None)
-        theirs = next((each for each in readings if each.method != METHOD), None)
-        if ours is None or theirs is None:
-            return interpretation
-        rows, other = self.results([ours.query, theirs.query])
-        is_same = rows == other and rows and len(rows) < _ROWS_COMPARED
-        if not is_same and ours.query != theirs.query:
-            return interpretation
-        seconded = replace(theirs, notes=(*theirs.notes, f"Another reading agrees. {ours.notes[0]}"))
-        surer = max(ours, seconded, key=lambda reading: reading.confidence)
-        pooled = replace(surer, confidence=min(1.0, ours.confidence + theirs.confidence))
-        readings = [pooled, *(each for each in readings if each is not ours and each is not theirs)]
-        return replace(interpretation, readings=tuple(sorted(readings, key=lambda each: -each.confidence)))
 
     def _current_library(self) -> Library | None:
         entries = self._connection.lexicon.snapshot().templates
@@ -162,21 +138,6 @@ class TemplateReader:
             fillers = dict(zip(fit.slots, terms, strict=True))
             features = {"reading": 1, "later namesake": rank, "lacks the predicate": lacking > 0}
             yield Trial(fit, fillers, substitute(fit.shape.query, fillers), fit.features | doubts | features)
-
-    def results(self, queries: Sequence[Query]) -> list[frozenset[Hashable] | None]:
-        """The first rows of each query, or `None` where the store refuses it."""
-        endpoint = self._connection.endpoint
-
-        def run(query: Query) -> frozenset[Hashable] | None:
-            try:
-                if isinstance(query, Ask):
-                    return frozenset({(Literal(endpoint.ask(query)),)})
-                limit = min(query.limit or _ROWS_COMPARED, _ROWS_COMPARED)
-                return frozenset(endpoint.select(replace(query, limit=limit)))
-            except (QueryRefused, InputError):  # A slot may be filled with a term that cannot stand there.
-                return None
-
-        return map_concurrently(run, list(queries), endpoint.preset.max_connections)
 
 
 def _verified(trial: Trial, rows: frozenset[Hashable]) -> Trial:

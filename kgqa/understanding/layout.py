@@ -57,7 +57,7 @@ def _without_copula(chunking: Chunking, asks: str) -> tuple[Chunking, str]:
         and gaps[1].marker == "be"
         and not gaps[1].has({"some", "all"})
     ):
-        described = implied(nodes[0].start, ("description", "abstract", "comment"), 0.7)
+        described = implied(nodes[0].start, ("description", "abstract", "comment", "type"), 0.7)
         return replace(chunking, nodes=(replace(nodes[0], words=described), nodes[1])), asks
     is_copula = gaps[1].marker == "be" and gaps[1].has(BE) and not gaps[1].edge(rightward=True).negated
     is_predicate = nodes[1].comparison or (nodes[1].ranking and not nodes[1].words)

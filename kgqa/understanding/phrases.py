@@ -338,4 +338,6 @@ class _PhraseFinder:
             self._rank(operator, head)  # "Which is older, A or B?"
         elif self._job(operator.end + rest.index("than") + 1) != "number":
             comparison = Comparison("than", text, (), operator.scale, words)
+            counted = [each for each in self._phrases.values() if each.node.counted and not each.node.asks]
+            head = head or next(iter(counted), None)  # "Is the number of A greater than ...?"
             (head or self._add(operator.start)).update(comparison=comparison)

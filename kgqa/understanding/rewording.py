@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from kgqa.language.function_words import BE, FUNCTION_WORDS, QUESTION_WORDS
+from kgqa.language import NAME_MASK
+from kgqa.language.function_words import BE, FUNCTION_WORDS, QUESTION_WORDS, TITLES
 from kgqa.language.idioms import find_idioms
 from kgqa.language.operators import Action, find_operators
 from kgqa.language.scales import scale_of
@@ -54,7 +55,9 @@ def _plain_grammar(texts: Sequence[str]) -> Iterator[tuple[int, str]]:
             if tuple(texts[at : at + len(said)]) == said:
                 yield from enumerate(meant, at)
         ahead = texts[at + 1 : at + 4]
-        if text == "one" and ahead[:1] == ["of"] and at > 1:
+        if text in TITLES and NAME_MASK in ahead[:2]:
+            yield from enumerate([""] * (1 + ahead.index(NAME_MASK)), at)
+        elif text == "one" and ahead[:1] == ["of"] and at > 1:
             yield from enumerate(("", ""), at)
         elif text == "than" and len(ahead) == 3 and ahead[0] in _PRONOUNS and ahead[1] in BE:
             # "Wider than it is high" compares with the height.

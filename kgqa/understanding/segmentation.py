@@ -18,7 +18,7 @@ from kgqa.language import (
     places_of,
     singular,
 )
-from kgqa.language.function_words import FUNCTION_WORDS, LIGHT_WORDS
+from kgqa.language.function_words import FUNCTION_WORDS, LIGHT_WORDS, TITLES
 from kgqa.language.operators import NUMBER_MASK, find_operators
 from kgqa.linking import Mention
 from kgqa.linking.vocabulary import Vocabulary
@@ -98,7 +98,7 @@ class _Cues:
         return 1 - self._in_schema(token)
 
     def left_out(self, token: Token) -> Features:
-        if token.index in self._numbers or not token.text[0].isalnum():
+        if token.index in self._numbers or not token.text[0].isalnum() or token.folded in TITLES:
             return {}
         word = token.folded
         known = word in FUNCTION_WORDS or parts_of_speech(word) or correct_spelling(word) or "-" in word
