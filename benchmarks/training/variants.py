@@ -80,7 +80,7 @@ class Planter:
             self._with[fact[1]].append(fact)
 
     def plant(self, patterns: list[Triple], key: str, *, is_true: bool) -> None:
-        """Make the patterns match once or a few times, or with ``is_true`` false only look as if they might."""
+        """Make the patterns match a few times, or with ``is_true`` false only look as if they might."""
         for copy in range(self._rng.choice((1, 1, 2, 3)) if is_true else 1):
             for pattern in patterns:
                 subject, object_ = (

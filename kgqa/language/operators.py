@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from kgqa.language.function_words import FUNCTION_WORDS
@@ -42,7 +42,7 @@ class Operator:
     start: int
     end: int
     symbol: str = ""
-    scale: Scale = Scale()
+    scale: Scale = field(default_factory=Scale)
     place: int = 1
     number_at: int | None = None
     adjective_at: int | None = None
@@ -66,7 +66,8 @@ _RULES = [
     (
         Action.PAD,
         "",
-        r"(?:right )?now|currently|today|at present|at the moment|on (?:record|file)|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)",
+        r"(?:right )?now|currently|today|at present|at the moment|on (?:record|file)"
+        r"|(?:that |which |do |does )?we have(?= [.?!,;]| in | with | for | $)",
     ),
     (Action.COMMAND, "", r"(?:i|we) (?:would like|'d like|want|need)(?: to (?:know|see|find|get|have))?"),
     (Action.COMMAND, "", r"(?:i|we) (?:am|'m|are|'re) (?:looking for|interested in)|(?:a|the) list of"),
@@ -75,7 +76,8 @@ _RULES = [
         Action.COMMAND,
         "",
         rf"{_START}(?:list|name|state|return|display|provide|fetch|include|add|enumerate|identify|calculate"
-        r"|compute|retrieve|search for|look up|check)(?: me| down| out)?(?! of | with | that | and | , | in )",
+        r"|compute|retrieve|search for|look up|check)(?: me| down| out)?"
+        r"(?! of | with | that | and | , | in )",
     ),
     (Action.COMPARE, ">=", rf"(?:at least|no (?:less|fewer) than|a minimum of|since|>=) {_AHEAD_NUMBER}"),
     (

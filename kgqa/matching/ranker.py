@@ -52,7 +52,7 @@ class Forest:
 
 @dataclass(frozen=True)
 class Ranker:
-    """``weights`` score a match, ``corrections`` refine that, and ``certainty`` gives the odds of the best."""
+    """``weights`` score a match, ``corrections`` refine that, and ``certainty`` judges the best."""
 
     weights: Mapping[str, float]
     corrections: Forest | None = None
@@ -82,7 +82,7 @@ class Ranker:
         return sum([weights.get(name, 0.0) * value for name, value in features.items() if value])
 
     def score(self, rows: Sequence[Features]) -> Vector:
-        linear = np.array([self.weigh(row) for row in rows])
+        linear: Vector = np.array([self.weigh(row) for row in rows])
         return linear + self.corrections.predict(rows) if self.corrections else linear
 
     def confidence(self, rows: Sequence[Features], scores: Vector, answers: Sequence[int]) -> Vector:

@@ -126,9 +126,9 @@ def read_gaps(sentence: Sentence, phrases: Sequence[Phrase], asks: str) -> tuple
         gaps.append(last)
     if len(gaps) > 1 and gaps[0].verbs and not gaps[1].verbs and asks != "whether":
         gaps[1].pieces += gaps[0].verbs
-    if len(gaps) > 1 and asks == "whether" and gaps[1].marker in ("compound", "none") and gaps[0].has(BE):
-        if gaps[1].pieces or not gaps[0].has({"there"}):
-            gaps[1].pieces += [piece for piece in gaps[0].pieces if piece.text in BE]
+    is_unmarked = len(gaps) > 1 and asks == "whether" and gaps[1].marker in ("compound", "none")
+    if is_unmarked and (gaps[1].pieces or not gaps[0].has({"there"})):
+        gaps[1].pieces += [piece for piece in gaps[0].pieces if piece.text in BE]
     return nodes, gaps
 
 

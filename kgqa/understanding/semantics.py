@@ -59,7 +59,7 @@ class Comparison:
     sign: str
     text: str
     quantities: tuple[Quantity, ...] = ()
-    scale: Scale = Scale()
+    scale: Scale = field(default_factory=Scale)
     words: tuple[Word, ...] = ()
 
 

@@ -18,7 +18,8 @@ _PATTERNS = [
     re.compile(rf"(?<!\S){pattern}")
     for pattern in (
         rf"(?:with|have|has|having|contain\w*) {_WORD}?{_TEXT}in (?:their|its|the|his|her) {_NAME} ",
-        rf"(?:whose|with(?: an?)?|have(?: an?)?|has an?) {_NAME} (?:that |which )?{_VERB}{_WORD}?{_TEXT}{_END}",
+        rf"(?:whose|with(?: an?)?|have(?: an?)?|has an?) {_NAME} (?:that |which )?"
+        rf"{_VERB}{_WORD}?{_TEXT}{_END}",
         rf"(?:that |which )?{_VERB}{_WORD}{_TEXT}{_END}",
     )
 ]
