@@ -102,14 +102,9 @@ class Context:
     def affinity(self, word: Word) -> float:
         return 0.0 if word.part == "light" else self.vocabulary.affinity(word.text)
 
-    def names_degree(self, word: Word, term: URIRef) -> float:
-        """How well an implied adjective, as in "the lowest tide", is itself in a term's name."""
-        is_degree = word.strength < 1 and scale_of(word.text).measures
-        words = (
-            content_words(self.vocabulary.info(term).names[0])
-            if is_degree and self.vocabulary.info(term).names
-            else ()
-        )
+    def names_degree(self, word: Word, name: str) -> float:
+        """How well an implied adjective, as in "the lowest tide", is itself in a predicate's name."""
+        words = content_words(name) if scale_of(word.text).measures else ()
         return max((word_fit(word.text, other) for other in words if other[:2] == word.text[:2]), default=0.0)
 
     def says(self, words: frozenset[str]) -> bool:

@@ -95,7 +95,7 @@ class Ranker:
         sure = 1 / (1 + np.exp(-self.certainty.predict([standing[best]])[0]))
         # The other answers share what the best leaves, as far as any reading is right at all.
         rest = min(1 - sure, sure * (1 - shares[best]) / shares[best]) / max(1 - shares[best], 1e-9)
-        return np.where(np.array(answers) == answers[best], sure, shares * rest)
+        return np.asarray(np.where(np.array(answers) == answers[best], sure, shares * rest))
 
 
 def standings(rows: Sequence[Features], scores: Vector, answers: Sequence[int]) -> list[dict[str, float]]:

@@ -43,5 +43,4 @@ def without_schema_classes(thing: Thing) -> Thing:
 
 
 def _choice(context: Context, step: Step, fits: dict[int, float], feature: str) -> Choice:
-    weight = context.weigh({feature: 1})
-    return Choice((step,), fits, frozenset(fits), {feature: 1}, weight, weight)
+    return Choice((step,), fits, frozenset(fits), {feature: 1}, context.weigh({feature: 1}))
