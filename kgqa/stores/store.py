@@ -37,7 +37,7 @@ class Store:
 
     def __init__(self, settings: Settings) -> None:
         self._folder = settings.folder
-        self._server = _server(settings)
+        self._settings = settings
         self.name = settings.folder.name
         self.kind = settings.kind
         self.engine = "docker" if settings.image else "native"
@@ -52,6 +52,11 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         self.stop()
+
+    @property
+    def _server(self) -> Server:
+        # Each start of a native store gives it another SQL port.
+        return _server(Settings.read(self._folder) or self._settings)
 
     @property
     def running(self) -> bool:

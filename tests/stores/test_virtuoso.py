@@ -114,7 +114,9 @@ def test_a_native_store_comes_back_after_a_crash(virtuoso_engine, films, tmp_pat
         lock_file = tmp_path / "default" / "virtuoso.lck"
         os.kill(int(lock_file.read_text().partition("=")[2]), signal.SIGKILL)
         wait_until(lambda: not store.running, 60, "Virtuoso did not die")
-        store = stores.start(home=tmp_path)
-        assert len(column(store, "SELECT ?x FROM <urn:kgqa:graph> { ?s ?p ?x }")) == 4
+        again = stores.start(home=tmp_path)
+        assert len(column(again, "SELECT ?x FROM <urn:kgqa:graph> { ?s ?p ?x }")) == 4
+        store.stop()  # The first handle still controls it.
+        assert not again.running
     finally:
         store.stop(remove=True)
