@@ -15,7 +15,7 @@ from benchmarks.training.priors import PRIORS
 from kgqa.matching.ranker import FORMAT_VERSION, LARGE_SCHEMA, Ranker, standings
 
 _FOLDS = 4
-_PULL_TO_PRIORS = 2.0
+_PULL_TO_PRIORS = 5.0
 _GOOD_ENOUGH = 0.7
 _TREES = {"verbose": -1, "seed": 0, "deterministic": True, "num_threads": 1, "feature_fraction": 0.5}
 _CORRECTIONS = _TREES | {"num_leaves": 12, "learning_rate": 0.05, "min_data_in_leaf": 60, "lambda_l2": 10}

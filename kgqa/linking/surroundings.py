@@ -155,7 +155,7 @@ class Explorer:
         return Select((Bind(Literal(key), _KEY), _NODE), tuple(where), distinct=True, limit=self._sample_size)
 
     def _read(self, origins: Sequence[Origin], table: Table) -> dict[Origin, Surroundings]:
-        # Keyed by text, as Virtuoso returns a lone IRI as a literal when it groups by it.
+        # Keyed by text, as a store may return a literal with another datatype than it was given.
         rows: dict[str, list[_Row]] = defaultdict(list)
         for key, outgoing, incoming, class_, facts, *nodes in table:
             info = self._profile.predicate(outgoing or incoming) if outgoing or incoming else None

@@ -132,7 +132,8 @@ def rank(connection: Connection, verified: Sequence[Verified], ranker: Ranker) -
                 score=float(scores[index]),
                 features=candidate.features,
             )
-    return list(readings.values())
+    best, *others = readings.values()
+    return [best, *sorted(others, key=lambda reading: -reading.confidence)]
 
 
 def _why_none(tokens: Sequence[Token], strategy: str) -> str:

@@ -60,13 +60,13 @@ def _sample(connection: Connection, sketches: Sequence[tuple[Slot, Group]]) -> l
     try:
         table = connection.endpoint.select(Select((_KEY, _FOUND), (Union(branches),), in_order=True))
     except QueryRefused:
-        # One odd candidate must not cost the others their evidence.
+        table = None
+    # One odd candidate must not cost the others their evidence. Virtuoso may also lose constant columns.
+    if table is None or any(None in row for row in table):
         half = len(sketches) // 2
-        return (
-            _sample(connection, sketches[:half]) + _sample(connection, sketches[half:])
-            if half
-            else [Sample()]
-        )
+        if not half:
+            return [Sample(is_certain=table is None)]
+        return _sample(connection, sketches[:half]) + _sample(connection, sketches[half:])
     found: list[set[Term]] = [set() for _ in sketches]
     for key, term in table:
         found[int(key)].add(term)

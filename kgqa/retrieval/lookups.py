@@ -106,6 +106,7 @@ class Lookups:
     def _count_at_values(self, values: Sequence[tuple[Term, URIRef | None]]) -> list[tuple[Bundle, int]]:
         branches = tuple(
             (Triple(_OTHER, predicate or _LINK, value), Bind(Literal(key), _KEY))
+            + ((Bind(predicate, _LINK),) if predicate else ())  # Virtuoso loses groups with an unbound key.
             for key, (value, predicate) in enumerate(values)
         )
         keys = (_KEY,) if all(predicate for _, predicate in values) else (_KEY, _LINK)

@@ -21,13 +21,16 @@ from kgqa.sparql import (
     Expression,
     Filter,
     Group,
+    Pattern,
     Select,
     Term,
     Triple,
+    Values,
     call,
     make_literal,
     render,
     rewrite,
+    variables_in,
     walk,
 )
 
@@ -45,7 +48,7 @@ SYSTEM_GRAPHS = (
 # The planner can start a join of samples and unions from a scan of the whole graph, and take minutes.
 KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
 
-_EMPTY_GRAPH = URIRef("urn:kgqa:empty")
+_UNUSED = URIRef("urn:kgqa:unused")
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
 _MAX_SORTED_ROWS = 10_000
@@ -85,7 +88,7 @@ class Virtuoso(Dialect):
         predicates = (each.predicate for each in walk(query) if isinstance(each, Triple))
         if len(query.graphs) == 1 and any(isinstance(each, Variable) for each in predicates):
             # It may take one graph for tiny, and then scan it for a variable predicate. Of two, never.
-            query = replace(query, graphs=(*query.graphs, _EMPTY_GRAPH))
+            query = replace(query, graphs=(*query.graphs, _UNUSED))
         return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
 
     def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
@@ -186,12 +189,26 @@ def _avoid_faults(node: object) -> object:
             return replace(node, argument=call("*", argument, _ONE))
         case Call("/", (dividend, *divisors)):
             return call("/", call("*", dividend, _ONE), *divisors)
+        case Select(group_by=(_, *_), offset=0, order_by=()):
+            return replace(node, where=tuple(_with_unfixed_keys(each, node) for each in node.where))
         case Select(order_by=(_, *_), limit=int(limit)) if limit + node.offset > _MAX_SORTED_ROWS:
             inner = replace(node, limit=None, offset=0, graphs=())
             return Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
         case Select(offset=offset) if offset:
             return replace(node, where=rewrite(node.where, _with_limit))
     return node
+
+
+def _with_unfixed_keys(pattern: Pattern, query: Select) -> Pattern:
+    """A key that can have only one IRI comes back as a literal, and two such keys crash the server."""
+    triples = tuple(each for each in query.where if isinstance(each, Triple))
+    keys = set(query.group_by) & set(variables_in(triples))
+    match pattern:
+        case Values((key,), ((URIRef(),),)) if key in keys:
+            return replace(pattern, rows=(*pattern.rows, (_UNUSED,)))
+        case Filter(Call("IN", (key, URIRef() as iri))) if key in keys:
+            return Filter(call("IN", key, iri, _UNUSED))
+    return pattern
 
 
 def _with_limit(node: object) -> object:
