@@ -132,7 +132,8 @@ def _percentage(writer: PatternWriter, root: Thing) -> Select:
             part, links=tuple(replace(link, target=Thing(), negated=False) for link in part.links)
         )
     (some, numerator), (everything, denominator) = writer.measure(part), writer.measure(whole)
-    share = call("/", call("*", Literal(100.0), numerator.expression), denominator.expression)
+    total = call("IF", call(">", denominator.expression, Literal(0)), denominator.expression, Literal(1))
+    share = call("/", call("*", Literal(100.0), numerator.expression), total)
     return Select((Bind(share, writer.variable("percentage")),), (*some.patterns, *everything.patterns))
 
 

@@ -17,6 +17,7 @@ from kgqa.understanding import Edge
 
 _NAME_WORDS = frozenset({"name", "title", "label"})
 _COMMENT_WORDS = frozenset({"comment", "description"})
+_OF_A_TYPE = ("be", "of", "possessive", "none")
 _TYPE_WORDS = frozenset({"type", "kind", "sort", "class", "category"})
 
 
@@ -30,7 +31,14 @@ def structural_choices(context: Context, parent: End, edge: Edge, child: End) ->
         yield _choice(context, Step(RDFS.comment, forward=False), {describing[0].position: 1.0}, "link:label")
     typing = [word for word in parent.words if singular(word.text) in _TYPE_WORDS]
     classes = context.around(child).classes
-    if typing and classes and parent.is_open and not parent.wanted and not edge.words:
+    if (
+        typing
+        and classes
+        and child.is_named
+        and parent.is_open
+        and not parent.wanted
+        and edge.marker in _OF_A_TYPE
+    ):
         # In "what kind of ship", the noun names a class above the answer.
         by_class = [context.fits(parent.words, class_) for class_ in classes]
         fits = {word.position: max(each) for word, *each in zip(parent.words, *by_class, strict=True)}

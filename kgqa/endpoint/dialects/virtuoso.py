@@ -81,7 +81,7 @@ class Virtuoso(Dialect):
         return "Virtuoso" in reply.headers.get("Server", "") or b'"distinct": false, "ordered"' in reply.body
 
     def adapt(self, query: AnyQuery) -> AnyQuery:
-        return rewrite(query, _avoid_faults)
+        return rewrite(rewrite(query, _with_figures_computed_once), _avoid_faults)
 
     def write(self, query: Select | Ask) -> str:
         advice = KEEP_JOIN_ORDER if isinstance(query, Select) and query.in_order else ""
@@ -183,6 +183,24 @@ def _quoted(word: str) -> str:
     return f'"{word if len(word) > _SHORTEST_PREFIX else word.rstrip("*")}"'
 
 
+def _with_figures_computed_once(node: object) -> object:
+    """A plain comparison with a subquery's one figure makes it run that subquery again for each row."""
+    if not isinstance(node, Select | Ask):
+        return node
+    subqueries = [each for each in node.where if isinstance(each, Select) and not each.group_by]
+    figures = {column.variable for each in subqueries for column in each.columns if isinstance(column, Bind)}
+
+    def hidden(pattern: Pattern) -> Pattern:
+        match pattern:
+            case Filter(Call("<" | "<=" | ">" | ">=", (_, Variable() as figure)) as test) if (
+                figure in figures
+            ):
+                return Filter(call("=", call("IF", test, Literal(1), Literal(0)), Literal(1)))
+        return pattern
+
+    return replace(node, where=tuple(map(hidden, node.where))) if figures else node
+
+
 def _avoid_faults(node: object) -> object:
     match node:
         case Aggregate("AVG", argument) if argument is not None:  # The mean of integers would be rounded.
@@ -193,7 +211,8 @@ def _avoid_faults(node: object) -> object:
             return replace(node, where=tuple(_with_unfixed_keys(each, node) for each in node.where))
         case Select(order_by=(_, *_), limit=int(limit)) if limit + node.offset > _MAX_SORTED_ROWS:
             inner = replace(node, limit=None, offset=0, graphs=())
-            return Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
+            outer = Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
+            return replace(outer, in_order=node.in_order)
         case Select(offset=offset) if offset:
             return replace(node, where=rewrite(node.where, _with_limit))
     return node
