@@ -43,7 +43,7 @@ def complete(
     words = {word.position: word for word in sorted(graph.tree.words(), key=lambda word: word.strength)}
     for partial in partials:
         root = _anchored(context, partial)
-        if not root or not _is_sound(root, graph):
+        if not root or not _is_sound(root, graph) or _is_a_flag(partial, graph):
             continue
         features = add_up(
             graph.features,
@@ -105,6 +105,11 @@ def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
     ):
         return False
     return all(t.comparison or t.ranking or t.role == "column" for t in inner if t.is_aggregated)
+
+
+def _is_a_flag(partial: Partial, graph: SemanticGraph) -> bool:
+    """Keywords such as "retired staff" ask for those who are so, not for true or false."""
+    return partial.end.kind is ValueKind.BOOLEAN and not graph.asks and graph.tree.node.start == 0
 
 
 def _word_features(context: Context, words: Sequence[Word], partial: Partial) -> Features:

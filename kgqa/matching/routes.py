@@ -141,6 +141,8 @@ class Router:
     def _plausibility(self, end: End, step: Step) -> float:
         """A small schema is known well enough to tell a missing fact from one that makes no sense."""
         around = self._context.around(end)
+        if step.forward and not end.is_open and end.kind is not ValueKind.RESOURCE:
+            return 0.0  # A value is the subject of nothing.
         if end.is_open or step in around.steps or not self._context.vocabulary.is_small:
             return 1.0
         if not end.is_name and not (end.origin and not end.origin.path):

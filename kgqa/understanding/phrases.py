@@ -271,7 +271,10 @@ class _PhraseFinder:
             head = self._add(operator.start)
         phrases = self._phrases.values()
         measured = next((each for each in phrases if each.node.comparison or each.node.ranking), None)
-        asked = next((phrase for phrase in phrases if phrase.node.asks not in ("", "what")), None)
+        # The "what" of "what is the ..." will give way to the noun after it.
+        asked = next(
+            (each for each in phrases if each.node.asks and self._text(each.last + 1) not in BE), None
+        )
         if self._text(operator.start) in ("on", "in"):
             head = None if measured or asked else head
         first = next((phrase for phrase in phrases if phrase.node.is_noun), None)

@@ -85,9 +85,10 @@ class Virtuoso(Dialect):
 
     def write(self, query: Select | Ask) -> str:
         advice = KEEP_JOIN_ORDER if isinstance(query, Select) and query.in_order else ""
-        predicates = (each.predicate for each in walk(query) if isinstance(each, Triple))
-        if len(query.graphs) == 1 and any(isinstance(each, Variable) for each in predicates):
-            # It may take one graph for tiny, and then scan it for a variable predicate. Of two, never.
+        predicates = [each.predicate for each in walk(query) if isinstance(each, Triple)]
+        is_lookup = _CONTAINS in predicates or (advice and any(isinstance(p, Variable) for p in predicates))
+        if len(query.graphs) == 1 and is_lookup:
+            # It may take one graph for tiny, and then scan it rather than use an index. Of two, never.
             query = replace(query, graphs=(*query.graphs, _UNUSED))
         return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
 
