@@ -2,9 +2,11 @@ from datetime import date
 from pathlib import Path
 
 import pytest
+import requests
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import kgqa
 from kgqa.sparql import parse
 
 LINES = Path(__file__).with_name("questions.txt").read_text(encoding="utf-8").splitlines()
@@ -39,6 +41,19 @@ def test_an_age_is_worked_out_from_a_date_of_birth(harbour):
 def test_a_period_is_counted_from_today(harbour):
     years = date.today().year - 2015
     assert harbour.ask(f"Which ships were launched in the last {years} years?").labels == ["Gannet"]
+
+
+@pytest.mark.parametrize(
+    "question",
+    ["Show the two most populous ports.", "Who earns more than the average salary?", "the 3 newest ships"],
+)
+def test_the_sparql_runs_as_it_is_on_virtuoso(virtuoso, question):
+    virtuoso.load(Path(__file__).with_name("harbour.ttl"), graph="urn:test:replay")
+    with kgqa.connect(virtuoso.url, graph="urn:test:replay") as kg:
+        answer = kg.ask(question)
+    reply = requests.post(virtuoso.url, {"query": answer.sparql, "format": "json"}, timeout=30)
+    rows = reply.json()["results"]["bindings"]
+    assert {cell["value"] for row in rows for cell in row.values()} == set(map(str, answer.values)) != set()
 
 
 def test_sorting(harbour):

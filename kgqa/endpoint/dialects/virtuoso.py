@@ -48,6 +48,7 @@ SYSTEM_GRAPHS = (
 # The planner can start a join of samples and unions from a scan of the whole graph, and take minutes.
 KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
 
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _UNUSED = URIRef("urn:kgqa:unused")
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
@@ -193,10 +194,8 @@ def _with_figures_computed_once(node: object) -> object:
 
     def hidden(pattern: Pattern) -> Pattern:
         match pattern:
-            case Filter(Call("<" | "<=" | ">" | ">=", (_, Variable() as figure)) as test) if (
-                figure in figures
-            ):
-                return Filter(call("=", call("IF", test, Literal(1), Literal(0)), Literal(1)))
+            case Filter(Call(str(sign), (value, figure))) if sign in _OPPOSITES and figure in figures:
+                return Filter(call("!", call(_OPPOSITES[sign], value, figure)))
         return pattern
 
     return replace(node, where=tuple(map(hidden, node.where))) if figures else node
