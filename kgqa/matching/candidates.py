@@ -104,6 +104,9 @@ def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
         root.aggregates.count("PERCENT") and graph.asks == "whether"
     ):
         return False
+    rivals = [thing.rival for thing in inner if thing.counted and thing.rival and not thing.rival.is_value]
+    if any(each.thing and not any(thing.terms for thing in each.thing.things()) for each in rivals):
+        return False  # Each count against each of many others is slow, and not what anyone means.
     return all(t.comparison or t.ranking or t.role == "column" for t in inner if t.is_aggregated)
 
 
