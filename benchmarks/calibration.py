@@ -2,7 +2,7 @@
 
     python -m benchmarks.calibration GRAPHS_DIR --endpoint URL
 
-GRAPHS_DIR is the output of ``benchmarks.graphs``. The graphs with deleted facts go into a Virtuoso of their own.
+GRAPHS_DIR is the output of ``benchmarks.graphs``. Graphs with deleted facts go into a Virtuoso of their own.
 """
 
 import argparse
