@@ -108,16 +108,18 @@ def _grouped(writer: PatternWriter, block: Block, columns: list[Bound]) -> Selec
         # "The average number of rooms per house" is one figure over all the counts.
         holder = measured[0].holder
         counts, figure = writer.summary(block.patterns, measured[0], keys or _variables([], holder))
-        functions = measured[0].thing.aggregates
+        functions = dict.fromkeys(measured[0].thing.aggregates)
         overall = [Aggregate(function, call("*", Literal(1.0), figure.expression)) for function in functions]
         return Select(
             tuple(Bind(each, writer.variable(each.function.lower())) for each in overall), (counts,)
         )
-    figures = [
-        Bind(writer.aggregate(column, function), writer.variable(function.lower()))
+    # Virtuoso fails on an aggregate that is asked for twice.
+    functions_of = {
+        writer.aggregate(column, function): function
         for column in measured
         for function in column.thing.aggregates or ("COUNT",)
-    ]
+    }
+    figures = [Bind(each, writer.variable(function.lower())) for each, function in functions_of.items()]
     is_arithmetic = any({"SUM", "AVG"} & set(column.thing.aggregates) for column in measured)
     where = writer.once_each(block.patterns, measured, keys) if is_arithmetic else tuple(block.patterns)
     return Select((*keys, *figures), where, group_by=keys)
