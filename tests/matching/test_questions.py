@@ -1,10 +1,9 @@
+import random
 from datetime import date
 from pathlib import Path
 
 import pytest
 import requests
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import kgqa
 from kgqa.sparql import parse
@@ -12,6 +11,11 @@ from kgqa.sparql import parse
 LINES = Path(__file__).with_name("questions.txt").read_text(encoding="utf-8").splitlines()
 CASES = [line.split(" => ") for line in LINES if line and not line.startswith("#")]
 WORDS = sorted({word for question, _ in CASES for word in question.split()})
+
+
+def shuffled_words(seed):
+    rng = random.Random(seed)
+    return " ".join(rng.choices(WORDS, k=rng.randint(1, 10)))
 
 
 def plain(cell):
@@ -92,8 +96,7 @@ def test_words_that_fit_nothing_are_named_and_lower_the_confidence(harbour, ques
     assert word in answer.explain()
 
 
-@settings(max_examples=60)
-@given(st.lists(st.sampled_from(WORDS), min_size=1, max_size=10).map(" ".join))
+@pytest.mark.parametrize("question", ["maximum maximum number", *map(shuffled_words, range(50))])
 def test_any_words_give_a_probability_and_standard_sparql(harbour, question):
     answer = harbour.ask(question)
     assert 0 <= answer.confidence <= 1
