@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from kgqa.language import relatedness
+from kgqa.language import noun_kind, relatedness
 from kgqa.linking.vocabulary import Vocabulary
 from kgqa.understanding.gaps import Gap
 from kgqa.understanding.semantics import Features, Node, Weigh, add_up
@@ -93,8 +93,10 @@ def _compound_features(
     joint = joint_fit((*texts[0], *texts[1]))
     weakest = min(max(map(affinity, side)) for side in texts)
     if gap.has({"of"}):
-        is_repeated = relatedness(texts[0][-1], texts[1][-1]) > 0.5  # "The parent of the father"
-        return {"chunk:of": 1, "chunk:of_joint": joint} if joint > 0.5 and not is_repeated else None
+        heads = texts[0][-1], texts[1][-1]
+        # "The parent of the father" and "the aunt of the boss" are two people each.
+        are_two = relatedness(*heads) > 0.5 or (joint < 1 and {*map(noun_kind, heads)} == {"person"})
+        return {"chunk:of": 1, "chunk:of_joint": joint} if joint > 0.5 and not are_two else None
     return {"chunk:compound": 1, "chunk:joint": joint, "chunk:weakest": weakest} if weakest > 0.5 else {}
 
 

@@ -32,6 +32,7 @@ from kgqa.linking import Mention
 from kgqa.understanding.pieces import Job, Piece, find_pieces
 from kgqa.understanding.rewording import reworded
 
+_RELATIVE_PRONOUNS = frozenset({"that", "which", "who", "whose"})
 _CLAUSE_OPENERS = (AUXILIARIES - BE) | QUESTION_WORDS | {"that", "to", "we", "i", "you", "they"}
 
 
@@ -92,6 +93,8 @@ def _job(pieces: Sequence[Piece], tags: Sequence[str], index: int) -> Job:
     follows_subject = index > 1 and pieces[index - 2].text in ("what", "which", "many") and is_plural(before)
     if follows_subject and _is_verb_after("do", text) and after not in AUXILIARIES | {"of"}:
         return "verb"
+    if is_plural(text) and after in _RELATIVE_PRONOUNS:
+        return "noun"
     earlier = {each.text for each in pieces[:index]}
     has_its_verb = pieces[min(1, index)].text in BE and earlier.isdisjoint(_CLAUSE_OPENERS - {pieces[0].text})
     if (
