@@ -12,6 +12,7 @@ from kgqa.language import lemma, tokenize
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.linking import Mention
 from kgqa.linking.schema import is_meta
+from kgqa.matching.figures import ORDERED
 from kgqa.matching.lessons import lessons_of
 from kgqa.mining.values import key_of
 from kgqa.sparql import Query, Step, Term, descendants
@@ -85,6 +86,9 @@ class Clues:
 
     def is_type(self, step: Step) -> bool:
         return step.predicate == self._connection.profile.type_predicate
+
+    def is_measure(self, step: Step) -> bool:
+        return step.forward and self._connection.profile.predicate(step.predicate).kind in ORDERED
 
     def of_step(self, step: Step) -> float:
         return 0.0 if self.is_type(step) else _UNSAID_STEP * (1 - self.fit(step.predicate))

@@ -18,13 +18,13 @@ from kgqa.feedback.chains import chain_in, read_chain
 from kgqa.feedback.clues import Clues
 from kgqa.feedback.frames import frame_of
 from kgqa.feedback.judging import result_of
-from kgqa.feedback.phrases import suggest
+from kgqa.feedback.phrases import Phrase, suggest
 from kgqa.feedback.recall import memory_of
 from kgqa.feedback.slots import MOST_SLOTS, Words, filled, is_slot, pattern_words, stored_query, structure
 from kgqa.feedback.solving import Goal, Solution
 from kgqa.feedback.wordings import Label, WordingModel, fit_wordings
 from kgqa.language import lemma
-from kgqa.lexicon import Name, Relation, Structure
+from kgqa.lexicon import Name, Structure
 from kgqa.sparql import Query, Term, reverse
 
 _LEAST_WORDINGS = 30
@@ -114,10 +114,10 @@ def find_structures(connection: Connection, solved: Sequence[Solved]) -> list[St
     return structures
 
 
-def find_phrases(connection: Connection, solved: Sequence[Solved]) -> list[Name | Relation]:
+def find_phrases(connection: Connection, solved: Sequence[Solved]) -> list[Phrase]:
     """The phrases suggested by misread examples, whose meaning nearly all examples that have them share."""
-    suggested: Counter[Name | Relation] = Counter()
-    sole: set[Name | Relation] = set()
+    suggested: Counter[Phrase] = Counter()
+    sole: set[Phrase] = set()
     for each in solved:
         if each.solution.readings is not None and not each.solution.was_right:
             clues = Clues(connection, each.example.question)
@@ -126,7 +126,7 @@ def find_phrases(connection: Connection, solved: Sequence[Solved]) -> list[Name 
             sole.update(guesses if len(guesses) == 1 else ())
     texts = [_lemmas(each.words) for each in solved]
     parts = {query: _parts_of(query) for query in {each.query for each in solved}}
-    best: dict[str, tuple[tuple[float, ...], Name | Relation]] = {}
+    best: dict[str, tuple[tuple[float, ...], Phrase]] = {}
     for guess in suggested:
         meaning, phrase = (
             guess.term if isinstance(guess, Name) else guess.path,

@@ -14,13 +14,15 @@ from kgqa.feedback.frames import frame_of
 from kgqa.feedback.judging import Judge, Result, Verdict, confidence_in, result_of
 from kgqa.feedback.marks import Feedback, listed, read_feedback
 from kgqa.feedback.proposals import Proposal, Proposer
-from kgqa.feedback.thresholds import find_gaps, narrowed
+from kgqa.feedback.thresholds import find_gaps, moved, narrowed, nudged, unstated_limits
 from kgqa.matching import Interpretation, Reading
 from kgqa.mining.neighbourhood import Neighbourhood
 from kgqa.mining.values import key_of, number_in
 from kgqa.sparql import Query, Select, Step, parse
 
 _NEW_THRESHOLD = 2.4
+_MOVED_THRESHOLD = 0.5
+_PER_NUDGE = 0.3
 _MOST_READINGS = 5
 
 
@@ -84,11 +86,24 @@ def nearest_queries(
         return [Verdict(0.0, Proposal(0.0, query, reading), before)]
     proposer = Proposer(connection, query, clues)
     judge.consider(proposer.from_readings([reading for reading in readings if reading.query != query]))
+    if query is not None:
+        judge.consider(_with_other_limits(connection, query, feedback, clues))
     judge.consider(proposer.from_feedback(feedback, before.values))
     wide = [Verdict(0.0, Proposal(0.0, query), before)] if query is not None else []
     for verdict in wide + sorted(judge.too_wide, key=lambda verdict: verdict.cost)[:2]:
         judge.consider(_with_thresholds(connection, verdict, feedback, clues))
     return judge.verdicts if judge.best() else []
+
+
+def _with_other_limits(
+    connection: Connection, query: Query, feedback: Feedback, clues: Clues
+) -> Iterator[Proposal]:
+    for limit in unstated_limits(query, clues):
+        if frame_of(query).is_computed:
+            for rank, variant in enumerate(nudged(query, limit)):
+                yield Proposal(_MOVED_THRESHOLD + _PER_NUDGE * rank, variant)
+        elif fitted := moved(connection, query, limit, feedback):
+            yield Proposal(_MOVED_THRESHOLD, fitted)
 
 
 def _with_thresholds(

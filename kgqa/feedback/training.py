@@ -14,13 +14,13 @@ from kgqa.errors import InputError
 from kgqa.examples import Example, Examples, read_examples
 from kgqa.feedback.adaptation import weight_changes
 from kgqa.feedback.lessons import Solved, choose_queries, find_phrases, find_structures, learn_wordings
-from kgqa.feedback.phrases import with_entries
+from kgqa.feedback.phrases import Phrase, with_entries
 from kgqa.feedback.solving import Goal, Solution, solve
 from kgqa.feedback.wordings import PREFIX
 from kgqa.files import FilePath
 from kgqa.jobs import chunked, run_job
 from kgqa.language import lemma, tokenize
-from kgqa.lexicon import Amendment, Entry, Name, Relation, Structure, Weight
+from kgqa.lexicon import Amendment, Condition, Entry, Name, Relation, Structure, Weight
 from kgqa.matching import interpret
 
 _EXAMPLES_AT_ONCE = 4
@@ -50,7 +50,13 @@ class Training:
 
     def __str__(self) -> str:
         added = [amendment.entry for amendment in self.amendments if not amendment.deletes]
-        kinds = {"names": Name, "relation phrases": Relation, "structures": Structure, "weights": Weight}
+        kinds = {
+            "names": Name,
+            "relation phrases": Relation,
+            "conditions": Condition,
+            "structures": Structure,
+            "weights": Weight,
+        }
         counts = ", ".join(
             f"{name}: {sum(isinstance(e, kind) for e in added):,}" for name, kind in kinds.items()
         )
@@ -116,8 +122,8 @@ def train(
 
 
 def _harmless(
-    connection: Connection, phrases: Sequence[Name | Relation], solved: Sequence[Solved], progress: bool
-) -> list[Name | Relation]:
+    connection: Connection, phrases: Sequence[Phrase], solved: Sequence[Solved], progress: bool
+) -> list[Phrase]:
     """The phrases that mend more of the examples that have them than they spoil."""
     parsed = [each for each in solved if each.solution.readings is not None]
     texts = [_lemmas(each.example.question) for each in parsed]

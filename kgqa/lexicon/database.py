@@ -13,7 +13,7 @@ from pathlib import Path
 from rdflib import Literal, URIRef
 
 from kgqa.errors import InputError
-from kgqa.lexicon.entries import KINDS, Entry, Name, Relation, kind_of
+from kgqa.lexicon.entries import KINDS, Condition, Entry, Name, Relation, kind_of
 from kgqa.lexicon.history import Amendment
 from kgqa.sparql import Step
 
@@ -199,6 +199,6 @@ def _decode(kind: str, text: str) -> Entry:
         fields["term"] = Literal(value, language, datatype, normalize=False)
     elif KINDS[kind] is Name:
         fields["term"] = URIRef(fields["term"])
-    elif KINDS[kind] is Relation:
+    elif KINDS[kind] in (Relation, Condition):
         fields["path"] = tuple(Step(*step) for step in fields["path"])
     return KINDS[kind](**fields)

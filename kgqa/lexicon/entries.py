@@ -1,4 +1,4 @@
-"""The six kinds of thing that a lexicon holds.
+"""The seven kinds of thing that a lexicon holds.
 
 An entry's ``key`` is what it is about. A later entry with the same key replaces an earlier one.
 """
@@ -59,16 +59,36 @@ class Relation:
 
     def __post_init__(self) -> None:
         _set(self, phrase=normal_phrase(_text(self.phrase, "phrase")), weight=_weight(self.weight))
-        if not self.path or not all(isinstance(step, Step) for step in self.path):
-            raise InputError(f"A relation's path is one Step or more, not {self.path!r}.")
-        _set(self, path=tuple(Step(URIRef(step.predicate), bool(step.forward)) for step in self.path))
-        for step in self.path:
-            if not is_writable(step.predicate):
-                raise InputError(f"A predicate is an absolute IRI, not {str(step.predicate)!r}.")
+        _set(self, path=_path(self.path))
 
     @property
     def key(self) -> tuple[object, ...]:
         return Relation, self.phrase, self.path
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A phrase for things whose number at the end of a path is ``above`` or ``below`` a limit, or both."""
+
+    phrase: str
+    path: Path
+    above: float | None = None
+    below: float | None = None
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        _set(self, phrase=normal_phrase(_text(self.phrase, "phrase")), weight=_weight(self.weight))
+        limits = {side: getattr(self, side) for side in ("above", "below")}
+        _set(self, **{side: _number(limit, "limit") for side, limit in limits.items() if limit is not None})
+        _set(self, path=_path(self.path))
+        if self.above is None and self.below is None:
+            raise InputError(f'The condition "{self.phrase}" needs a limit, such as: above 100')
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise InputError(f"No number is above {self.above:g} and below {self.below:g}.")
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return Condition, self.phrase, self.path
 
 
 @dataclass(frozen=True)
@@ -149,10 +169,10 @@ class Weight:
         return Weight, self.feature
 
 
-Entry: TypeAlias = Name | Relation | Structure | Template | Rule | Weight
+Entry: TypeAlias = Name | Relation | Condition | Structure | Template | Rule | Weight
 
 KINDS: Mapping[str, type[Entry]] = {
-    kind.__name__.lower(): kind for kind in (Name, Relation, Structure, Template, Rule, Weight)
+    kind.__name__.lower(): kind for kind in (Name, Relation, Condition, Structure, Template, Rule, Weight)
 }
 
 
@@ -169,6 +189,16 @@ def _text(text: object, role: str) -> str:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"An entry's {role} must be some text, not {text!r}.")
     return text.encode(errors="replace").decode()
+
+
+def _path(steps: Path) -> Path:
+    if not steps or not all(isinstance(step, Step) for step in steps):
+        raise InputError(f"A path is one Step or more, not {steps!r}.")
+    path = tuple(Step(URIRef(step.predicate), bool(step.forward)) for step in steps)
+    for step in path:
+        if not is_writable(step.predicate):
+            raise InputError(f"A predicate is an absolute IRI, not {str(step.predicate)!r}.")
+    return path
 
 
 def _number(value: Any, role: str) -> float:

@@ -7,22 +7,23 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TypeVar
 
-from kgqa.lexicon.entries import Entry, Name, Relation, Rule, Structure, Template, Weight
+from kgqa.lexicon.entries import Condition, Entry, Name, Relation, Rule, Structure, Template, Weight
 
-Phrased = TypeVar("Phrased", Name, Relation)
+Phrased = TypeVar("Phrased", Name, Relation, Condition)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """An immutable view of entries, each kind ordered with the strongest first. ``Snapshot()`` is empty.
 
-    ``names`` and ``relations`` map a lower-case phrase to its entries, and ``weights`` a feature to its
-    value. Snapshots hash by identity, so one can key a cache of whatever is derived from it.
+    ``names``, ``relations`` and ``conditions`` map a lower-case phrase to its entries, and ``weights`` a
+    feature to its value. Snapshots hash by identity, so one can key a cache of whatever is derived from it.
     """
 
     entries: tuple[Entry, ...] = ()
     names: Mapping[str, tuple[Name, ...]] = field(init=False)
     relations: Mapping[str, tuple[Relation, ...]] = field(init=False)
+    conditions: Mapping[str, tuple[Condition, ...]] = field(init=False)
     structures: tuple[Structure, ...] = field(init=False)
     templates: tuple[Template, ...] = field(init=False)
     rules: tuple[Rule, ...] = field(init=False)
@@ -36,6 +37,7 @@ class Snapshot:
         vars(self).update(
             names=_by_phrase(entry for entry in ranked if isinstance(entry, Name)),
             relations=_by_phrase(entry for entry in ranked if isinstance(entry, Relation)),
+            conditions=_by_phrase(entry for entry in ranked if isinstance(entry, Condition)),
             structures=tuple(entry for entry in ranked if isinstance(entry, Structure)),
             templates=tuple(entry for entry in ranked if isinstance(entry, Template)),
             rules=tuple(entry for entry in ranked if isinstance(entry, Rule)),

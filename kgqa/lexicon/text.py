@@ -4,6 +4,7 @@ prefix ex: <http://example.org/>
 relation boss = ex:reportsTo
 relation "grandchild" = ^ex:parent/^ex:parent weight 0.8
 name "the big apple" = ex:NewYork
+condition major = ex:population above 150000
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from typing import Any
 from rdflib import XSD, Literal, URIRef
 
 from kgqa.errors import InputError
-from kgqa.lexicon.entries import KINDS, Entry, Name, Relation, Weight, kind_of
+from kgqa.lexicon.entries import KINDS, Condition, Entry, Name, Relation, Weight, kind_of
 from kgqa.sparql import Path, Step, Term
 from kgqa.sparql.prefixes import ALIASES, PREFIXES
 
@@ -39,7 +40,7 @@ def write_entry(entry: Entry) -> str:
     left, right, *options = fields(entry)
     if isinstance(entry, Name):
         meaning = _write_term(entry.term)
-    elif isinstance(entry, Relation):
+    elif isinstance(entry, Relation | Condition):
         meaning = "/".join(f"{'' if step.forward else '^'}<{step.predicate}>" for step in entry.path)
     else:
         meaning = _json(getattr(entry, right.name))
@@ -104,7 +105,7 @@ class _Line:
             self._string() if self._rest.startswith(QUOTES) else self._expect(r"[^=]+", "a phrase")[0].strip()
         )
         self._expect("=", "'='")
-        readers = {Name: self._term, Relation: self._path, Weight: self._number}
+        readers = {Name: self._term, Relation: self._path, Condition: self._path, Weight: self._number}
         values: list[Any] = [left, readers.get(kind, self._string)()]
         names = [option.name for option in fields(kind)[2:]]
         options = {}

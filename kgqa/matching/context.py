@@ -9,7 +9,7 @@ from functools import cache
 from rdflib import URIRef
 
 from kgqa.connection import Connection
-from kgqa.language import Token
+from kgqa.language import Token, lemma
 from kgqa.language.scales import scale_of
 from kgqa.linking import NamePart
 from kgqa.linking.fit import content_words, word_fit
@@ -106,6 +106,10 @@ class Context:
         """How well an implied adjective, as in "the lowest tide", is itself in a predicate's name."""
         words = content_words(name) if scale_of(word.text).measures else ()
         return max((word_fit(word.text, other) for other in words if other[:2] == word.text[:2]), default=0.0)
+
+    def name_words(self, predicate: URIRef) -> set[str]:
+        names = self.profile.predicate(predicate).names[:1]
+        return {lemma(word) for name in names for word in content_words(name)}
 
     def says(self, words: frozenset[str]) -> bool:
         return any(token.folded in words for token in self._tokens)

@@ -67,16 +67,21 @@ class EdgeScorer:
             for path in paths:
                 leaves = parent.is_open or path[0] in context.around(parent).steps
                 arrives = child.is_open or path[-1].inverse in context.around(child).steps
-                if self._router.accepts(path) and (len(paths) == 1 or (leaves and arrives)):
+                # What "biggest" measures differs from one kind of thing to another.
+                if words[0].strength < 1:
+                    applies = leaves and not parent.is_open
+                else:
+                    applies = len(paths) == 1 or (leaves and arrives)
+                if applies and self._router.accepts(path):
                     yield path, (relation.weight, words)
 
     def _choice(self, route: Route, lesson: float, taught: list[Word]) -> Choice:
         payers, fits = self._purse.payers(route.path), self._purse.fits(route.path)
-        spent = {payer.word.position for payer in payers if payer}
+        spent = self._purse.spent_on(route.path, payers)
         if lesson > 0:
             fits = fits | {word.position: 1.0 for word in taught}
             spent |= {word.position for word in taught}
-            features: dict[str, float] = {"link:unseen": route.unseen, "link:relevance": 0.5}
+            features = {**self._features.of_ends(route), "link:relevance": 0.5}
         else:
             features = self._features.of(route, payers)
         features["link:taught"] = lesson

@@ -1,4 +1,4 @@
-"""Apply the names and relation phrases of the lexicon to a question."""
+"""Apply the names, relation phrases and conditions of the lexicon to a question."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from rdflib import BNode, URIRef
 
 from kgqa.language import Token, lemma, tokenize
 from kgqa.language.function_words import FUNCTION_WORDS
-from kgqa.lexicon import Name, Relation, Snapshot
+from kgqa.lexicon import Condition, Name, Relation, Snapshot
 from kgqa.linking import Candidate, Match, Mention, Profile
-from kgqa.understanding import Word
+from kgqa.understanding import ADJECTIVE_OF_A_DEGREE, Word
 
 _LONGEST_NAME = 12
 
@@ -23,6 +23,12 @@ class Lessons:
     def __init__(self, snapshot: Snapshot) -> None:
         self._names: dict[tuple[str, ...], list[Name]] = defaultdict(list)
         self._relations: dict[str, list[tuple[frozenset[str], Relation]]] = defaultdict(list)
+        self._conditions = [
+            (_lemmas(tokenize(phrase)), condition)
+            for phrase, conditions in snapshot.conditions.items()
+            for condition in conditions
+            if condition.weight > 0
+        ]
         for phrase, names in snapshot.names.items():
             self._names[_lemmas(tokenize(phrase))] += names
         for phrase, relations in snapshot.relations.items():
@@ -33,11 +39,18 @@ class Lessons:
         """The relations whose phrases are among the words, each with the words that make it."""
         if not self._relations:
             return
-        said = {_spelling(word): word for word in words if word.strength == 1}
+        said = {_spelling(word): word for word in words if word.strength >= ADJECTIVE_OF_A_DEGREE}
         for key in said:
             for phrase, relation in self._relations.get(key, ()):
                 if phrase <= said.keys():
                     yield relation, [said[part] for part in phrase]
+
+    def conditions(self, words: Sequence[Word]) -> Iterator[tuple[Condition, list[Word]]]:
+        """The conditions whose phrases are among the words, each with the words that make it."""
+        said = {lemma(word.text): word for word in words if word.strength == 1} if self._conditions else {}
+        for phrase, condition in self._conditions:
+            if said.keys() >= set(phrase):
+                yield condition, [said[part] for part in phrase]
 
     def classes(
         self, words: Sequence[Word], profile: Profile

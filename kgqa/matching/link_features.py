@@ -29,7 +29,7 @@ class LinkFeatures:
     def of(self, route: Route, payers: list[Payment | None]) -> dict[str, float]:
         path = route.path
         is_doubled = len(path) == 2 and payers[0] is not None and payers[0] is payers[1]
-        evidence = [self._of_shape(path, is_doubled), self._of_ends(route)]
+        evidence = [self._of_shape(path, is_doubled), self.of_ends(route)]
         for at, (step, payer) in enumerate(zip(path, payers, strict=True)):
             evidence.append(self._of_step(step, payer.strength if payer else 0.0, len(path)))
             evidence += [self._of_payment(step, payer, at, len(path))] if payer else []
@@ -48,7 +48,7 @@ class LinkFeatures:
             "link:value_node": reaches_value and self._is_open,
         }
 
-    def _of_ends(self, route: Route) -> Features:
+    def of_ends(self, route: Route) -> Features:
         path, parent, edge, child = route.path, self._parent, self._edge, self._child
         sorts = self._router.sorts
         turns_back = path[-1].inverse in child.steps and not child.is_name

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from kgqa.language import lemma
 from kgqa.matching.context import Context
 from kgqa.matching.direction import noun_agreement, verb_agreement
 from kgqa.matching.partial import End, best_fits
@@ -87,6 +89,18 @@ class Purse:
                 payers[at] = payment
                 used.add(payment.word.position)
         return payers
+
+    def spent_on(self, path: Path, payers: Sequence[Payment | None]) -> set[int]:
+        """The payers, and the other words of theirs that a name such as "place of birth" takes up."""
+        spent = set()
+        for step, payer in zip(path, payers, strict=True):
+            if payer:
+                name = self._context.name_words(step.predicate)
+                said = {lemma(word.text): word for word in (*payer.group, payer.word) if word.strength == 1}
+                spent.add(payer.word.position)
+                if lemma(payer.word.text) in name & said.keys():
+                    spent.update(said[part].position for part in name & said.keys())
+        return spent
 
     def _doubled(self, path: Path) -> Payment | None:
         shape = "again" if path[0] == path[1] else "back" if path[0] == path[1].inverse else None

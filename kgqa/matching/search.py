@@ -13,6 +13,7 @@ from dataclasses import replace
 from kgqa.language import commonness
 from kgqa.linking import Match, ValueKind
 from kgqa.matching.candidates import Candidate, complete
+from kgqa.matching.conditions import with_conditions
 from kgqa.matching.context import Context, Unexplored
 from kgqa.matching.joins import Joiner
 from kgqa.matching.meaning import Meaning
@@ -89,6 +90,7 @@ class _Matcher:
                 with suppress(Unexplored):  # Let every branch say what it needs before waiting on one.
                     self.match(child)
             grown = self._grow(tree.node, tuple(sorted(tree.branches, key=_urgency)))
+            grown = with_conditions(self._context, tree.node, grown)
             finished = OperatorMatcher(self._context, self._joiner, tree.node).apply(grown)
             self._matched[tree, beam] = self._joiner.best(finished, beam)
         return self._matched[tree, beam]

@@ -2,6 +2,7 @@
 
 from kgqa.understanding.question import NODE_FIRST, RELATION_FIRST, Understander
 from kgqa.understanding.semantics import (
+    ADJECTIVE_OF_A_DEGREE,
     Comparison,
     Edge,
     Features,
@@ -15,6 +16,7 @@ from kgqa.understanding.semantics import (
 )
 
 __all__ = [
+    "ADJECTIVE_OF_A_DEGREE",
     "NODE_FIRST",
     "RELATION_FIRST",
     "Comparison",

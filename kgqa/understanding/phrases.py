@@ -9,7 +9,7 @@ from kgqa.language import Quantity, dimension, is_plural
 from kgqa.language.function_words import AUXILIARIES, BE, DETERMINERS, PREPOSITIONS, QUESTION_WORDS
 from kgqa.language.operators import NUMBER_MASK, Action, Operator
 from kgqa.language.scales import scale_of
-from kgqa.understanding.semantics import Comparison, Node, Ranking, Word
+from kgqa.understanding.semantics import ADJECTIVE_OF_A_DEGREE, Comparison, Node, Ranking, Word
 from kgqa.understanding.sentence import Sentence
 
 _IMPLIED = {
@@ -233,7 +233,7 @@ class _PhraseFinder:
         if operator.adjective_at is None:
             return ()
         position, scale = self._pieces[operator.adjective_at].start, operator.scale
-        itself = implied(position, (scale.adjective,), 0.95) if scale.adjective else ()
+        itself = implied(position, (scale.adjective,), ADJECTIVE_OF_A_DEGREE) if scale.adjective else ()
         return itself + implied(position, scale.measures or _IMPLIED.get(scale.adjective, ()), 0.9)
 
     def _apply(self, operator: Operator) -> None:

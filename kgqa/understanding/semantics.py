@@ -20,6 +20,9 @@ Marker: TypeAlias = Literal[
 ]
 Side: TypeAlias = Literal["", "parent", "child"]
 
+#: The strength of "cheap" where the question says "cheapest" or "cheaper".
+ADJECTIVE_OF_A_DEGREE = 0.95
+
 
 class Word(NamedTuple):
     """A content word, or with a ``strength`` below 1 a word that one implies, as "cheap" implies "price".

@@ -2,7 +2,7 @@ import pytest
 from rdflib import Namespace
 
 import kgqa
-from kgqa.lexicon import Name, Relation, Structure
+from kgqa.lexicon import Condition, Name, Relation, Structure
 from kgqa.sparql import Step
 
 EX = Namespace("http://example.org/")
@@ -102,3 +102,39 @@ def test_a_query_without_a_question_teaches_nothing(pupil):
     assert pupil.learn(pupil.refine(None, right=["Aston", "Brill"])) == []
     with pytest.raises(kgqa.InputError, match="takes an Answer"):
         pupil.learn("SELECT * { ?s ?p ?o }")
+
+
+def test_a_vague_adjective_is_learned_as_a_condition(pupil):
+    correct(pupil, "Which major cities are in Norland?", "Aston", "Brill", "Exton")
+    (condition,) = pupil.lexicon.snapshot().conditions["major"]
+    assert condition.path == (Step(EX.population),)
+    assert 30_000 <= condition.above < 400_000
+    assert names(pupil, "How many major cities are there?") == "5"
+    assert names(pupil, "What is the area of the major cities of Sudia?") == "30 300"
+
+
+def test_a_correction_moves_the_limit_of_a_condition(pupil):
+    pupil.lexicon.add([Condition("major", (Step(EX.population),), above=100_000)])
+    correct(pupil, "Which major cities are in Sudia?", "Faro")
+    assert names(pupil, "Which major cities are in Sudia?") == "Faro"
+    assert "Hale" not in names(pupil, "List the major cities")
+
+
+def test_a_stated_condition_may_be_a_range(pupil):
+    pupil.lexicon.add([Condition("middling", (Step(EX.population),), above=25_000, below=500_000)])
+    answer = pupil.ask("List the middling cities")
+    assert sorted(answer.labels) == ["Brill", "Crewe"]
+    assert "population above 25,000 and below 500,000" in answer.explain()
+
+
+def test_what_a_superlative_measures_is_learned(pupil):
+    assert names(pupil, "Which city is the smallest?") == "Exton"
+    correct(pupil, "What is the smallest city in Norland?", "Dover")
+    assert names(pupil, "Which city is the smallest?") == "Gela"
+
+
+def test_a_misleading_phrase_is_withdrawn(pupil):
+    correct(pupil, "What is the zorp of Ada?", "Gus")
+    correct(pupil, "Tell me Bea's zorp", "Faro")
+    weights = {entry.path: entry.weight for entry in pupil.lexicon.snapshot().relations["zorp"]}
+    assert weights[(Step(EX.reportsTo),)] == 0

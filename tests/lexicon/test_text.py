@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from rdflib import Literal, Namespace
 
 from kgqa import InputError
-from kgqa.lexicon import Lexicon, Name, Relation, Rule, Structure, Template, Weight
+from kgqa.lexicon import Condition, Lexicon, Name, Relation, Rule, Structure, Template, Weight
 from kgqa.sparql import Step
 
 EX = Namespace("http://example.org/")
@@ -16,9 +16,12 @@ weights = st.floats(-1, 1)
 literals = st.builds(Literal, texts, lang=st.sampled_from([None, "en-GB"])) | st.builds(
     Literal, texts, datatype=iris
 )
+paths = st.lists(st.builds(Step, iris, st.booleans()), min_size=1)
 entries = st.one_of(
     st.builds(Name, phrases, iris | literals | st.integers().map(Literal), weights),
-    st.builds(Relation, phrases, st.lists(st.builds(Step, iris, st.booleans()), min_size=1), weights),
+    st.builds(Relation, phrases, paths, weights),
+    st.builds(Condition, phrases, paths, st.floats(-1e20, 0), st.none() | st.floats(1e-9, 1e20), weights),
+    st.builds(Condition, phrases, paths, below=st.integers(-99, 99)),
     st.builds(Structure, phrases, phrases, weights),
     st.builds(Template, phrases, phrases, st.integers(0, 99), st.dictionaries(texts, st.lists(texts))),
     st.builds(Rule, phrases, phrases, weights, phrases),
@@ -65,6 +68,9 @@ def test_people_may_type_loosely(path, text):
         ("relation boss = dbo:boss 0.5", "Expected the end of the line, but found '0.5'"),
         ("relation boss = dbo:boss weight 2", "between -1 and 1"),
         ('name "big apple = dbr:NYC', "check its quotes"),
+        ("condition tall = dbo:height", "needs a limit"),
+        ("condition tall = dbo:height above 2 below 1", "No number is above 2 and below 1"),
+        ("condition tall = dbo:height above two", "number"),
         ("version 2", "newer format"),
     ],
 )
