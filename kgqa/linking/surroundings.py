@@ -36,6 +36,7 @@ _SAMPLED_NODES = 40
 _SAMPLED_NODES_OF_KIND = 500
 # Samples may hold hubs, whose facts are not read to the end.
 _MOST_FACTS = 200_000
+_MOST_TYPED_FACTS = 2_000_000
 _ORIGINS_PER_REQUEST = 12
 _HARDLY_MORE = 1.1
 _CACHED_ENTRIES = 200_000
@@ -131,8 +132,13 @@ class Explorer:
 
     def _towards_classes(self, origins: Sequence[Origin]) -> Select:
         classes = dict.fromkeys(iri for origin in origins for iri in origin.towards)
-        typed = (Triple(_OTHER, self._profile.type_predicate, _CLASS), Filter(call("IN", _CLASS, *classes)))
-        branches = {(way, _CLASS): (_listed(origins), self._edges()[way], *typed) for way in (_OUT, _IN)}
+        typed = Triple(_OTHER, self._profile.type_predicate, _CLASS)
+        branches: dict[tuple[Variable, Variable], Group] = {}
+        for way in (_OUT, _IN):
+            # Filtered inside, Virtuoso would look up each of the classes for each neighbour of a hub.
+            links = (_listed(origins), self._edges()[way], typed)
+            read = Select((_NODE, way, _CLASS), links, limit=_MOST_TYPED_FACTS)
+            branches[way, _CLASS] = (read, Filter(call("IN", _CLASS, *classes)))
         return _counted(_NODE, branches, _FACTS)
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
