@@ -8,6 +8,7 @@ from rdflib import RDFS, Literal, URIRef, Variable
 
 from kgqa import EndpointError
 from kgqa.endpoint import QueryRefused, open_endpoint
+from kgqa.endpoint.dialects.virtuoso import Virtuoso
 from kgqa.sparql import Bind, Select, Triple, parse
 
 DATA = """@prefix : <urn:> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -105,6 +106,15 @@ def test_virtuoso_pages_around_a_subquery(indexed, inner):
     table = indexed.select_all(parse(f"SELECT ?n {{ {{ {inner} }} }}"))
     assert table.complete
     assert sorted(int(row[0]) for row in table) == list(range(10_500))
+
+
+@pytest.mark.parametrize("facts", ["{}", "{{ SELECT ?s ?p {{ {} }} LIMIT 100 }}"])
+def test_grouping_by_two_fixed_keys(endpoint, facts):
+    where = facts.format("VALUES ?s { <urn:a> } ?s ?p ?o .") + " FILTER (?p IN (<urn:age>))"
+    query = parse(f"SELECT ?s ?p (COUNT(*) AS ?n) {{ {where} }} GROUP BY ?s ?p")
+    assert list(endpoint.select(query)) == [(URIRef("urn:a"), URIRef("urn:age"), Literal(1))]
+    # The crash comes only now and then, so check that neither key is sent fixed.
+    assert Virtuoso().write(Virtuoso().adapt(query)).count("urn:kgqa:unused") == 2
 
 
 def test_virtuoso_refusal_is_not_retried(indexed):

@@ -208,7 +208,7 @@ def _avoid_faults(node: object) -> object:
         case Call("/", (dividend, *divisors)):
             return call("/", call("*", dividend, _ONE), *divisors)
         case Select(group_by=(_, *_), offset=0, order_by=()):
-            return replace(node, where=tuple(_with_unfixed_keys(each, node) for each in node.where))
+            return _with_unfixed_keys(node, frozenset(node.group_by))
         case Select(order_by=(_, *_), limit=int(limit)) if limit + node.offset > _MAX_SORTED_ROWS:
             inner = replace(node, limit=None, offset=0, graphs=())
             outer = Select(node.variables, (inner,), limit=limit, offset=node.offset, graphs=node.graphs)
@@ -218,16 +218,21 @@ def _avoid_faults(node: object) -> object:
     return node
 
 
-def _with_unfixed_keys(pattern: Pattern, query: Select) -> Pattern:
+def _with_unfixed_keys(query: Select, keys: frozenset[Expression]) -> Select:
     """A key that can have only one IRI comes back as a literal, and two such keys crash the server."""
-    triples = tuple(each for each in query.where if isinstance(each, Triple))
-    keys = set(query.group_by) & set(variables_in(triples))
-    match pattern:
-        case Values((key,), ((URIRef(),),)) if key in keys:
-            return replace(pattern, rows=(*pattern.rows, (_UNUSED,)))
-        case Filter(Call("IN", (key, URIRef() as iri))) if key in keys:
-            return Filter(call("IN", key, iri, _UNUSED))
-    return pattern
+    joined = variables_in(tuple(each for each in query.where if isinstance(each, Triple)))
+
+    def unfixed(pattern: Pattern) -> Pattern:
+        match pattern:
+            case Values((key,), ((URIRef(),),)) if key in keys and key in joined:
+                return replace(pattern, rows=(*pattern.rows, (_UNUSED,)))
+            case Filter(Call("IN", (key, URIRef() as iri))) if key in keys:
+                return Filter(call("IN", key, iri, _UNUSED))
+            case Select():
+                return _with_unfixed_keys(pattern, keys & frozenset(pattern.variables))
+        return pattern
+
+    return replace(query, where=tuple(map(unfixed, query.where)))
 
 
 def _with_limit(node: object) -> object:
