@@ -43,6 +43,12 @@ DATATYPE_KINDS = {
 CODE_WORDS = frozenset(
     {"code", "id", "identifier", "number", "no", "zip", "postcode", "sku", "isbn", "phone"}
 )
+_FLAGS = {
+    text: (case(no), case(yes))
+    for no, yes in (("false", "true"), ("no", "yes"), ("n", "y"))
+    for case in (str.lower, str.upper, str.title)
+    for text in (case(no), case(yes))
+}
 _YEAR_WORDS = frozenset({"year", "years", "born", "died", "founded", "established", "since", "date"})
 _YEAR = re.compile(YEAR_PATTERN)
 _TEXT_KINDS = (
@@ -74,6 +80,7 @@ class Objects:
     datatypes: Counter[tuple[ValueKind, URIRef | None]] = field(default_factory=Counter)
     texts: int = 0
     year_like: int = 0
+    flags: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def add(self, example: Term, count: int = 1, distinct: int = 1) -> None:
         kind = value_kind(example)
@@ -82,9 +89,17 @@ class Objects:
             self.datatypes[kind, example.datatype] += count
             self.texts += distinct * (kind is ValueKind.TEXT)
             self.year_like += count * (_YEAR.match(example) is not None)
+            if distinct <= 2 and str(example) in _FLAGS:
+                self.flags[_FLAGS[str(example)]] += count
+
+    def flag(self) -> tuple[str, ...]:
+        """The spellings of false and true, such as "N" and "Y", if there are no other objects."""
+        return next((pair for pair, count in self.flags.items() if count == self.kinds.total()), ())
 
     def kind(self, names: Sequence[str]) -> ValueKind:
         """The commonest kind, for a predicate with these names."""
+        if self.flag():
+            return ValueKind.BOOLEAN
         kinds = Counter(self.kinds)
         numbers = kinds.pop(ValueKind.NUMBER, 0) + kinds.pop(ValueKind.YEAR, 0)
         kinds[ValueKind.YEAR if self._are_years(numbers, names) else ValueKind.NUMBER] = numbers

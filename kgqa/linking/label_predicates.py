@@ -7,7 +7,6 @@ from collections.abc import Container, Mapping
 from rdflib import URIRef
 
 from kgqa.endpoint import Preset
-from kgqa.linking.kinds import ValueKind
 from kgqa.linking.profile import ClassInfo, PredicateInfo
 from kgqa.linking.schema import ALIAS_PREDICATES, NAME_PREDICATES
 
@@ -50,7 +49,7 @@ def detect_label_predicates(
 
 def _is_distinctive(info: PredicateInfo) -> bool:
     """Names tell things apart; a text that many things share is a category."""
-    return info.kind is ValueKind.TEXT and not info.is_metadata and 2 * info.text_count > info.count
+    return info.is_identifying and not info.is_metadata
 
 
 def _is_main_name(name: str, class_names: Container[str]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rdflib import RDF, URIRef
+from rdflib import RDF, XSD, Literal, URIRef
 
 from kgqa.linking.iris import iri_text, is_opaque, local_name, term_name
 from kgqa.linking.kinds import ValueKind
@@ -19,7 +19,8 @@ class PredicateInfo:
     """A predicate. ``kind`` and ``datatype`` are those of most of its objects.
 
     ``text_count`` is the number of distinct texts among its objects, and ``is_metadata`` marks types,
-    labels, schema and noise, which are never the fact that a question asks about.
+    labels, schema and noise, which are never the fact that a question asks about. ``flag``
+    has the texts for false and true, if those are all of its objects.
     """
 
     iri: URIRef
@@ -34,6 +35,18 @@ class PredicateInfo:
     comment: str = ""
     is_metadata: bool = False
     text_count: int = 0
+    flag: tuple[str, ...] = ()
+
+    @property
+    def is_identifying(self) -> bool:
+        """Whether its texts mostly differ, as names and codes do."""
+        return self.kind is ValueKind.TEXT and 2 * self.text_count > self.count
+
+    def truth(self, value: bool) -> Literal:
+        """True or false, as this predicate's objects say it."""
+        if self.datatype == XSD.boolean:
+            return Literal(value)
+        return Literal((self.flag or ("false", "true"))[value], datatype=self.datatype)
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,7 @@ def _profile(document: Mapping[str, Any]) -> Profile:
 def _predicate(fields: dict[str, Any]) -> PredicateInfo:
     typed = _term_fields(fields)
     typed["kind"] = ValueKind(fields["kind"])
+    typed["flag"] = tuple(fields["flag"])
     typed |= {key: make_iri(fields[key]) for key in ("datatype", "domain", "range") if fields[key]}
     return PredicateInfo(**typed)
 

@@ -176,7 +176,7 @@ def _probe_objects(endpoint: Endpoint, counts: Mapping[URIRef, int]) -> dict[URI
     for predicate, examples in seen.items():
         share = max(1, counts[predicate] // sizes[predicate])
         for example in examples:
-            objects[predicate].add(example, share, share)
+            objects[predicate].add(example, share, 1 if len(examples) <= 2 < sizes[predicate] else share)
     return objects
 
 
@@ -200,6 +200,7 @@ def _predicate(iri: URIRef, count: int, objects: Objects, schema: _Schema, prese
         comment=next(iter(schema.texts(iri, RDFS.comment)), ""),
         is_metadata=is_meta(iri) or _is_noise(iri, preset),
         text_count=objects.texts,
+        flag=objects.flag(),
     )
 
 

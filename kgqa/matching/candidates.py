@@ -45,6 +45,8 @@ def complete(
         root = _anchored(context, partial)
         if not root or not _is_sound(root, graph) or _is_a_flag(partial, graph):
             continue
+        if graph.asks == "whether" and partial.end.kind is ValueKind.BOOLEAN and not root.terms:
+            root = _affirmed(context, root)
         features = add_up(
             graph.features,
             *partial.evidence,
@@ -66,7 +68,7 @@ def complete(
         skips = bool(ignored) or is_dropped or any(words[at].part in ("modifier", "name") for at in missed)
         candidate = Candidate(meaning, graph, features, score, alignments, unused, partial.is_doubtful, skips)
         yield candidate
-        if _returns_to_a_name(root, None):
+        if _returns_to_a_name(context, root, None):
             is_excluded = any(thing.shared for thing in root.things()) or any(w.twice for w in words.values())
             is_excluded |= context.says(_AGAIN)
             again = add_up(features, {"answer:revisits": 1, "answer:revisits_against_words": is_excluded})
@@ -76,7 +78,7 @@ def complete(
 
 
 def _anchored(context: Context, partial: Partial) -> Thing | None:
-    """The root, bound if it is only negated by the class or step that most such nodes have."""
+    """The root. One that has only negations gets the class or the step that most such nodes have."""
     root = partial.thing
     if root.is_anchored:
         return root
@@ -91,6 +93,12 @@ def _anchored(context: Context, partial: Partial) -> Thing | None:
         return None
     step = max(steps, key=lambda step: (around.steps[step], step in partial.end.steps))
     return replace(root, links=(Link((step,), Thing("any")), *root.links))
+
+
+def _affirmed(context: Context, flag: Thing) -> Thing:
+    """ "Is access allowed?" asks whether the flag is true, not whether there is one."""
+    predicates = [context.profile.predicate(link.path[0].predicate) for link in flag.links]
+    return replace(flag, terms=tuple(predicate.truth(True) for predicate in predicates[:1]))
 
 
 def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
@@ -187,11 +195,11 @@ def _noun_kinds(context: Context, partial: Partial) -> set[str]:
     return kinds | {kind for name in names if (kind := noun_kind(content_words(name)[-1]))}
 
 
-def _returns_to_a_name(thing: Thing, arrival: Step | None) -> bool:
+def _returns_to_a_name(context: Context, thing: Thing, arrival: Step | None) -> bool:
     for link in thing.links:
-        before = link.path[-2] if len(link.path) > 1 else arrival
-        if (link.target.terms and before == link.path[-1].inverse) or _returns_to_a_name(
-            link.target, link.path[-1]
-        ):
+        steps, named = (arrival, *link.path), link.steps_to_name(context.profile)
+        if named and steps[named - 1] == link.path[named - 1].inverse:
+            return True
+        if _returns_to_a_name(context, link.target, link.path[-1]):
             return True
     return False

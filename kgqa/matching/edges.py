@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from kgqa.matching.context import Context
+from kgqa.matching.figures import ORDERED
 from kgqa.matching.link_features import LinkFeatures
 from kgqa.matching.partial import End, leaders
 from kgqa.matching.payments import Purse
 from kgqa.matching.routes import Route, Router
+from kgqa.matching.sorts import kind_after
 from kgqa.sparql import Path, reverse
 from kgqa.understanding import Features, Word
 
@@ -40,7 +42,7 @@ class EdgeScorer:
         self._features = LinkFeatures(context, parent, child, router, purse)
 
     def choices(self) -> list[Choice]:
-        routes = [(self._promise(route), route) for route in self._router.routes()]
+        routes = [(self._promise(each), each) for each in self._router.routes() if not self._is_idle(each)]
         floor = max((promise for promise, route in routes if not route.unseen), default=0) - _HOPELESS
         direct = [pair for pair in routes if len(pair[1].path) == 1]
         longer = [pair for pair in routes if len(pair[1].path) > 1 and pair[0] > floor]
@@ -50,6 +52,15 @@ class EdgeScorer:
         shortlist += [Route(path) for path in taught if path not in listed]
         choices = [self._choice(route, *taught.get(route.path, (0.0, []))) for route in shortlist]
         return leaders([(c.weight + self._context.gain(c.fits), c) for c in choices], _CHOICES, _MARGIN)
+
+    def _is_idle(self, route: Route) -> bool:
+        """Whether an adjective would only ask for a date or a number that all such things have."""
+        context, child, edge, step = self._context, self._child, self._purse.wording.edge, route.path[0]
+        is_bare = child.is_open and not (child.wanted or child.is_column or child.is_shared)
+        is_adjective = not (edge.words or edge.negated) and edge.marker != "have"
+        if not (is_bare and is_adjective and self._parent.classes and len(route.path) == 1):
+            return False
+        return kind_after(context, step) in ORDERED and context.around(self._parent).steps.get(step) == 1
 
     def _promise(self, route: Route) -> float:
         path = route.path

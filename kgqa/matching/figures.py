@@ -20,7 +20,7 @@ ORDERED = TEMPORAL | {ValueKind.NUMBER}
 
 _DAYS_A_YEAR = 365.25
 _OLDEST = 1_000
-_NOT_UNITS = frozenset({"in", "a", "s", "t", "h", "d", "second", "min"})
+_UNITS_ONLY_AS_SUFFIX = frozenset({"in", "a", "s", "t", "h", "d", "second", "min"})
 
 
 @dataclass(frozen=True)
@@ -97,10 +97,11 @@ def _period(quantity: Quantity) -> tuple[str, str]:
 
 
 def _unit_of(predicate: PredicateInfo) -> str | None:
-    """The unit that a predicate's name or comment states, as in "weight (g)"."""
+    """The unit that a predicate's name or comment states, as in "weight (g)" or "duration min"."""
     for text in (*predicate.names, predicate.comment.lower()):
         words = text.replace("(", " ").replace(")", " ").replace(".", " ").split()[1:]
         for word in reversed(words):
-            if word not in _NOT_UNITS and (unit := unit_named(word)):
+            is_suffix = text in predicate.names and word == words[-1]
+            if (is_suffix or word not in _UNITS_ONLY_AS_SUFFIX) and (unit := unit_named(word)):
                 return unit
     return None

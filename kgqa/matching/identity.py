@@ -158,6 +158,9 @@ def is_spelling(partial: Partial) -> bool:
 def _are_compatible(one: End, other: End, negated: bool) -> bool:
     if one.is_name and other.is_name and not negated:
         return False
+    for text, thing in ((one, other), (other, one)):
+        if text.is_name and text.is_value and not negated and any(step.forward for step in thing.steps):
+            return False  # A value is the subject of nothing.
     kinds = [end.wanted or ({end.kind} if end.kind else set(ValueKind)) for end in (one, other)]
     return bool(kinds[0] & kinds[1]) or kinds[0] | kinds[1] == {ValueKind.TEXT, ValueKind.RESOURCE}
 

@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from rdflib import XSD, Literal
-
 from kgqa.linking import ValueKind
 from kgqa.matching.context import Context
 from kgqa.matching.edges import Choice, EdgeScorer
@@ -105,8 +103,7 @@ class Joiner:
         context, path = self._context, self._up_to_the_values(parent.end, choice.path, child.end)
         target, negated = child.thing, edge.negated
         if not target.is_anchored and not target.role and kind_after(context, path[-1]) is ValueKind.BOOLEAN:
-            datatype = context.profile.predicate(path[-1].predicate).datatype
-            truth = Literal(not negated) if datatype == XSD.boolean else Literal(str(not negated).lower())
+            truth = context.profile.predicate(path[-1].predicate).truth(not negated)
             target, negated = replace(target, terms=(truth,)), False
         lifts = edge.marker == "have" and edge.subject == "parent" and not parent.end.is_name
         lifts &= any(link.target.ranking for link in target.links)

@@ -14,6 +14,8 @@ from kgqa.matching.routes import Route, Router
 from kgqa.sparql import Path, Step, reverse
 from kgqa.understanding import Features, add_up
 
+_NAMED = 0.5
+
 
 class LinkFeatures:
     def __init__(self, context: Context, parent: End, child: End, router: Router, purse: Purse) -> None:
@@ -38,7 +40,7 @@ class LinkFeatures:
     def _of_shape(self, path: Path, is_doubled: bool) -> Features:
         is_longer = len(path) > 1 and not is_doubled
         outwards = path if self._child.is_open else reverse(path)
-        reaches_value = len(path) == 2 and self._router.sorts.value_of(outwards[0]) == outwards[1]
+        reaches_value = len(path) == 2 and self._passes_a_holder(*outwards)
         return {
             "link:two_steps": is_longer and len(path) == 2,
             "link:three_steps": len(path) == 3,
@@ -47,6 +49,11 @@ class LinkFeatures:
             "link:not_doubled": self._wants_doubling and not is_doubled,
             "link:value_node": reaches_value and self._is_open,
         }
+
+    def _passes_a_holder(self, first: Step, second: Step) -> bool:
+        sorts = self._router.sorts
+        is_field = second.forward and self._router.fit(second) > _NAMED and sorts.is_to_a_record(first)
+        return is_field or sorts.value_of(first) == second
 
     def of_ends(self, route: Route) -> Features:
         path, parent, edge, child = route.path, self._parent, self._edge, self._child

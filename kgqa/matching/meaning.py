@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from rdflib import URIRef
 
-from kgqa.linking import NamePart
+from kgqa.linking import NamePart, Profile
 from kgqa.sparql import Path, Term
 from kgqa.understanding import Comparison, Ranking
 
@@ -64,6 +64,14 @@ class Link:
     negated: bool = False
     alternative: bool = False
     lifts: bool = False
+
+    def steps_to_name(self, profile: Profile) -> int:
+        """The number of steps to the one thing that is named, by an IRI or by a text of its own; or 0."""
+        if not self.target.terms:
+            return 0
+        last = self.path[-1]
+        is_by_text = len(self.path) > 1 and last.forward and profile.predicate(last.predicate).is_identifying
+        return len(self.path) - is_by_text
 
     @property
     def is_optional(self) -> bool:

@@ -11,9 +11,10 @@ from kgqa.linking import ValueKind
 from kgqa.matching.context import Context, said_texts
 from kgqa.matching.figures import ORDERED, TEMPORAL, is_age
 from kgqa.matching.joins import Joiner
-from kgqa.matching.meaning import Thing
+from kgqa.matching.meaning import Link, Thing
 from kgqa.matching.partial import End, Partial
 from kgqa.matching.reading import Alignment
+from kgqa.matching.sorts import kind_after
 from kgqa.understanding import Edge, Features, Node
 
 _NUMBER = frozenset({ValueKind.NUMBER})
@@ -146,9 +147,16 @@ class OperatorMatcher:
                 partial, thing=replace(partial.thing, rival=None), end=partial.end._replace(words=said)
             )
             for joined in self._joiner.join([owner], _HAS, [value], _ATTRIBUTES):
-                if joined.thing.links and joined.thing.links[-1].target is thing:
+                link = joined.thing.links[-1] if joined.thing.links else None
+                if link and link.target is thing and not self._is_timeless(link, joined):
                     features = {"value:attribute": 1, "value:unsaid_attribute": not self._degree.words}
                     yield context.extend(joined, features, None, self._alignment(thing))
+
+    def _is_timeless(self, link: Link, joined: Partial) -> bool:
+        """A number tells which is "the oldest" only if a word suggests it, as any date does."""
+        is_of_time = self._degree is not None and self._degree.scale.later is not None
+        is_number = kind_after(self._context, link.path[-1]) is ValueKind.NUMBER
+        return is_of_time and is_number and not joined.alignments[-1].positions
 
     def _on_frequency(self, partials: Sequence[Partial]) -> Iterator[Partial]:
         """ "The commonest colour": the figure is the number of things that have it."""

@@ -298,10 +298,11 @@ class PatternWriter:
         slots = [*(self.variable("via") for _ in link.path[1:]), self.slot_for(target)]
         block = Block()
         here = owner
-        for step, there in zip(link.path, slots, strict=True):
+        named = link.steps_to_name(self._profile)
+        for count, (step, there) in enumerate(zip(link.path, slots, strict=True), 1):
             block.patterns.append(step.triple(here, there))
             turns_back = arrival is not None and step == arrival.step.inverse
-            if arrival and turns_back and not self._revisits and there == slots[-1] and target.terms:
+            if arrival and turns_back and not self._revisits and count == named:
                 block.patterns.append(Filter(call("!=", arrival.source, there)))
             here, arrival = there, _Arrival(here, step)
         described, bound = self.describe(target, here, arrival, keeps_ranks=link.lifts)

@@ -46,6 +46,12 @@ class Sorts:
         peers = self.after(step.inverse).steps
         return fmean(peers.get(own, 0.0) for own in around.steps) if around.steps else 1.0
 
+    def is_to_a_record(self, step: Step) -> bool:
+        """Whether it leads to nodes that only group some values of one owner, as an address does."""
+        around = self.after(step) if self._context.vocabulary.is_small else Surroundings()
+        links = [each for each in around.steps if kind_after(self._context, each) is ValueKind.RESOURCE]
+        return step.forward and links == [step.inverse] and step.inverse in around.single
+
     def _value_of(self, step: Step) -> Step | None:
         """The step on to a number from nodes that only hold one, as a price holds its amount."""
         steps = self.after(step).steps if self._context.vocabulary.is_small and step.forward else {}
