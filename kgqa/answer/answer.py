@@ -139,7 +139,7 @@ class Answer:
             return " ".join(self.question.split())
         with time_limit(self._connection.timeout):
             names = self._names_in(self.reading) | tell_apart(self._connection, self.interpretation.readings)
-            return describe(self.reading.query, names, self._connection.profile.type_predicate)
+            return describe(self.reading.query, names, self._connection.profile)
 
     @property
     def picture(self) -> str:

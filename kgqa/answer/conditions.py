@@ -9,7 +9,7 @@ from rdflib import Literal, Variable
 
 from kgqa.sparql import Aggregate, Bind, Call, Expression, Select, Slot, Term, descendants, variables_in, walk
 
-_WORDS = {
+SIGNS = {
     "=": "",
     "SAMETERM": "",
     "!=": "other than",
@@ -47,16 +47,16 @@ def read_filter(test: Expression, bars: Mapping[Variable, str]) -> Iterator[Cond
             yield from read_filter(Call("!=", sides), bars)
         case Call("REGEX", (_, Literal() as shape, *_)) if shape.startswith("^["):
             pass
-        case Call(function, (left, right, *_)) if function.upper() in _WORDS:
+        case Call(function, (left, right, *_)) if function.upper() in SIGNS:
             operator = function.upper()
             if not set(variables_in(left)).difference(bars):
                 left, right, operator = right, left, _MIRRORED.get(operator, operator)
             other = _operand(right)
             if isinstance(other, Variable) and other in bars:
                 strict = operator in ("<", ">", "!=")
-                yield Condition(left, f"{_WORDS[operator]} {bars[other]}" if strict else bars[other])
+                yield Condition(left, f"{SIGNS[operator]} {bars[other]}" if strict else bars[other])
             elif other is not None and not _is_about_form(left):
-                yield Condition(left, _WORDS[operator], other)
+                yield Condition(left, SIGNS[operator], other)
 
 
 def read_ranking(query: Select) -> Iterator[Condition]:

@@ -7,21 +7,45 @@ from collections.abc import Callable, Mapping, Sequence
 
 from rdflib import URIRef, Variable
 
-from kgqa.answer.conditions import FIGURES, Condition
-from kgqa.answer.sketch import Link, Sketch, sketch
-from kgqa.language import plural
-from kgqa.sparql import Aggregate, Ask, Query, Slot, Term, variables_in
+from kgqa.answer.conditions import FIGURES, SIGNS, Condition
+from kgqa.answer.sketch import Link, Sketch, is_scalar, sketch
+from kgqa.language import lemma, parts_of_speech, plural
+from kgqa.linking import Profile
+from kgqa.sparql import Aggregate, Ask, Call, Query, Select, Slot, Term, descendants, variables_in
 
 _READS_AS_VERB = re.compile(r"(?:is |was )?(.+ (?:by|in|of|to|at|on|with|from|for|through|as))")
 _CHOICES_NAMED = 3
 _ANYTHING = "anything"
+_PERCENTAGE = Variable("percentage")
 
 
-def describe(query: Query, names: Mapping[Term, str], type_predicate: URIRef) -> str:
+def describe(query: Query, names: Mapping[Term, str], profile: Profile) -> str:
     """Such as "the budget of the film whose director is Paul Anderson, the actor"."""
-    speaker = _Speaker(sketch(query, type_predicate), names, type_predicate)
+    figures = [each for each in query.where if isinstance(each, Select) and is_scalar(each)]
+    if len(figures) == 2 and (relation := _between_figures(query)):
+        return relation.format(*(describe(each, names, profile) for each in figures))
+    graph = sketch(query, profile.type_predicate)
+    for slot, terms in graph.choices.items():
+        if terms and isinstance(terms[0], URIRef) and tuple(terms) == profile.subclasses(terms[0]):
+            graph.choices[slot] = terms[:1]  # A class speaks for its subclasses.
+    speaker = _Speaker(graph, names, profile.type_predicate)
     text = speaker.statement() if isinstance(query, Ask) else speaker.columns(len(query.columns) == 1)
     return text + speaker.totals()
+
+
+def _between_figures(query: Query) -> str | None:
+    """The wording, with two blanks, of a query that only compares two subqueries or gives their ratio."""
+    first, second, *others = query.where
+    if not (isinstance(first, Select) and isinstance(second, Select)):
+        return None
+    if isinstance(query, Select):
+        return "{} as a percentage of {}" if not others and query.variables == (_PERCENTAGE,) else None
+    figures = first.variables + second.variables
+    tests = (part for part in descendants(tuple(others)) if isinstance(part, Call))
+    sign = next((str(test.function) for test in tests if test.arguments == figures), None)
+    if sign not in SIGNS or len(others) > 1:
+        return None
+    return f"whether {{}} is {SIGNS[sign] or 'the same as'} {{}}"
 
 
 class _Speaker:
@@ -73,7 +97,7 @@ class _Speaker:
             if link.predicate == self._type_predicate:
                 claims.append(f"{subject} {verb} of the kind {other}")
             elif passive := _READS_AS_VERB.fullmatch(relation):
-                claims.append(f"{subject} {verb} {passive[1]} {other}")
+                claims.append(f"{subject} {_as_verb(passive[1], link.negated)} {other}")
             elif other == _ANYTHING:
                 claims.append(f"{subject} has {'no' if link.negated else 'some'} {relation}")
             else:
@@ -131,12 +155,14 @@ class _Speaker:
         passive = _READS_AS_VERB.fullmatch(relation)
         if link.subject != slot:
             other = self._phrase(link.subject)
-            return (
-                f"that {other} {verb} {passive[1]}" if passive else f"that {verb} the {relation} of {other}"
-            )
+            if passive:
+                return f"that {other} {_as_verb(passive[1], link.negated)}"
+            return f"that {verb} the {relation} of {other}"
         other = self._phrase(link.object)
         if link.predicate == self._type_predicate:
             return f"that {verb} of the kind {other}"
+        if passive and _is_active(passive[1]):
+            return f"that {_as_verb(passive[1], link.negated)} {other}"
         if passive or (relation.endswith("ing") and isinstance(link.object, URIRef)):
             return f"{'not ' if link.negated else ''}{passive[1] if passive else relation} {other}"
         if other == _ANYTHING:
@@ -174,6 +200,19 @@ class _Speaker:
         if len(names) > _CHOICES_NAMED:
             names[_CHOICES_NAMED - 1 :] = [f"{len(names) - _CHOICES_NAMED + 1} others"]
         return _listed(names, "or")
+
+
+def _is_active(phrase: str) -> bool:
+    """ "Reports to" has its own verb, which "member of" and "born in" lack."""
+    first = phrase.split()[0].lower()
+    return first.endswith("s") and "VERB" in parts_of_speech(first) and not phrase.endswith(" of")
+
+
+def _as_verb(phrase: str, negated: bool) -> str:
+    if not _is_active(phrase):
+        return f"is {'not ' * negated}{phrase}"
+    first, _, rest = phrase.partition(" ")
+    return f"does not {lemma(first)} {rest}" if negated else phrase
 
 
 def _listed(items: Sequence[str], conjunction: str) -> str:

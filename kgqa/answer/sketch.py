@@ -109,11 +109,15 @@ class _Reader:
         self._bars: dict[Variable, str] = {}
 
     def visit(self, patterns: Group, negated: bool, branch: int) -> None:
+        known = {end for link in self.links for end in (link.subject, link.object)}
+        joints = known.intersection(variables_in(patterns)) if negated else set()
         for pattern in sorted(patterns, key=lambda pattern: isinstance(pattern, Filter)):
             match pattern:
                 case Triple(subject, predicate, object_):
                     name = predicate.predicate if isinstance(predicate, Repeat) else predicate
-                    self.links.append(Link(subject, name, object_, negated, branch))
+                    # "Not" is said once, where the absent pattern joins the rest.
+                    is_negated = negated and (not joints or not joints.isdisjoint((subject, object_)))
+                    self.links.append(Link(subject, name, object_, is_negated, branch))
                 case Values(variables, rows):
                     for index, variable in enumerate(variables):
                         self.found.choices[variable] = [
@@ -156,8 +160,16 @@ class _Reader:
         return source
 
 
+def is_scalar(subquery: Select) -> bool:
+    return bool(subquery.columns) and all(isinstance(column, Bind) for column in subquery.columns)
+
+
 def _only_sets_a_bar(subquery: Select, siblings: Group) -> bool:
     """Whether it repeats the pattern only to find a figure to compare with, such as a maximum."""
-    is_scalar = bool(subquery.columns) and all(isinstance(column, Bind) for column in subquery.columns)
     others = [pattern for pattern in siblings if pattern is not subquery]
-    return is_scalar and any(isinstance(pattern, Triple | Union | Select) for pattern in others)
+    tests = (each.condition for each in others if isinstance(each, Filter))
+    bars = {test.arguments[-1] for test in tests if isinstance(test, Call) and test.function == "="}
+    is_best_per_group = bool(subquery.group_by) and not bars.isdisjoint(subquery.variables[-1:])
+    return (is_scalar(subquery) or is_best_per_group) and any(
+        isinstance(pattern, Triple | Union | Select) for pattern in others
+    )

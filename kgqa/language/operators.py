@@ -224,7 +224,7 @@ def _symbol(words: Sequence[str], index: int) -> str:
     if (
         word not in FUNCTION_WORDS | {"fewer", "other"}
         and plain_degree(word, "er")
-        and before not in ("or", "and")
+        and (before not in ("or", "and") or after[:1] == ["than"])
     ):
         return "<er>"
     if word in ("superior", "inferior") and after[:1] == ["than"]:

@@ -34,6 +34,12 @@ def scale_of(adjective: str) -> Scale:
     return _scales().get(adjective) or Scale(adjective)
 
 
+@cache
+def measured_nouns() -> frozenset[str]:
+    """Nouns such as "price" and "age"."""
+    return frozenset(noun for scale in _scales().values() for noun in scale.measures)
+
+
 def plain_degree(word: str, suffix: str) -> str | None:
     """The adjective of which a word is the comparative (suffix "er") or the superlative ("est").
 

@@ -16,7 +16,7 @@ from kgqa.matching.partial import Partial
 from kgqa.matching.ranker import LARGE_SCHEMA
 from kgqa.matching.reading import Alignment
 from kgqa.matching.sorts import Sorts
-from kgqa.sparql import Step
+from kgqa.sparql import Step, reverse
 from kgqa.understanding import Features, SemanticGraph, Word, add_up
 
 _ACCOUNTED_FOR = 0.4
@@ -53,6 +53,7 @@ def complete(
             _word_features(context, list(words.values()), partial),
             _answer_features(context, graph, partial),
             _extremes(partial),
+            {"link:figure_of_one": _has_groups_of_one(sorts, root)},
             {"answer:holder": any(sorts.value_of(step.inverse) for step in partial.end.steps)},
             {LARGE_SCHEMA: not context.vocabulary.is_small, "schema:classless": not context.profile.classes},
         )
@@ -62,7 +63,8 @@ def complete(
             at for at, w in words.items() if w.part != "light" and partial.fits.get(at, 0) < _ACCOUNTED_FOR
         ]
         unused = (*(context.words_at([at]) for at in sorted(missed)), *(each.words for each in ignored))
-        meaning = Meaning(root, graph.asks == "whether", graph.shows_root)
+        is_universal = graph.is_universal and not (root.terms or root.is_aggregated) and bool(root.links)
+        meaning = Meaning(root, graph.asks == "whether", graph.shows_root, is_universal=is_universal)
         score = context.weigh(features)
         is_dropped = bool(missed) and "same:dropped" in features and "same:preposition" in features
         skips = bool(ignored) or is_dropped or any(words[at].part in ("modifier", "name") for at in missed)
@@ -116,6 +118,13 @@ def _is_sound(root: Thing, graph: SemanticGraph) -> bool:
     if any(each.thing and not any(thing.terms for thing in each.thing.things()) for each in rivals):
         return False  # Each count against each of many others is slow, and not what anyone means.
     return all(t.comparison or t.ranking or t.role == "column" for t in inner if t.is_aggregated)
+
+
+def _has_groups_of_one(sorts: Sorts, root: Thing) -> bool:
+    """Nobody asks for a count, an average or the best per group if each group has a single member."""
+    paths = [reverse(link.path) for link in root.links if link.target.role == "key" and root.is_aggregated]
+    paths += [link.path for link in root.links if link.target.role == "column" and link.lifts]
+    return any(map(sorts.leads_to_one, paths))
 
 
 def _is_a_flag(partial: Partial, graph: SemanticGraph) -> bool:

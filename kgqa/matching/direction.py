@@ -11,6 +11,9 @@ from kgqa.linking.fit import Form, content_words, form_of, is_agent_noun
 from kgqa.sparql import Step
 from kgqa.understanding import Edge, Word
 
+# Whoever manages someone is the object of "reports to".
+_CONVERSES = frozenset({("manage", "report"), ("supervise", "report")})
+
 
 def noun_agreement(word: Word, is_at_parent: bool, step: Step, predicate: PredicateInfo) -> float:
     """A noun names the end that plays its part: the "author" is the object of ``author``."""
@@ -34,6 +37,8 @@ def verb_agreement(word: Word, edge: Edge, step: Step, predicate: PredicateInfo)
     subject_leads = 1.0 if (edge.subject == "parent") == step.forward else -1.0
     is_passive = edge.passive and edge.preposition in ("by", "")
     agent_leads = -subject_leads if is_passive else subject_leads
+    if any((lemma(word.text), lemma(name.split()[0])) in _CONVERSES for name in predicate.names[:1]):
+        return -agent_leads
     match _form(predicate):
         case Form.ACTIVE:
             return agent_leads

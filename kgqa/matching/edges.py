@@ -57,7 +57,7 @@ class EdgeScorer:
         """Whether an adjective would only ask for a date or a number that all such things have."""
         context, child, edge, step = self._context, self._child, self._purse.wording.edge, route.path[0]
         is_bare = child.is_open and not (child.wanted or child.is_column or child.is_shared)
-        is_adjective = not (edge.words or edge.negated) and edge.marker != "have"
+        is_adjective = not (edge.words or edge.negated) and edge.marker not in ("have", "preposition")
         if not (is_bare and is_adjective and self._parent.classes and len(route.path) == 1):
             return False
         return kind_after(context, step) in ORDERED and context.around(self._parent).steps.get(step) == 1

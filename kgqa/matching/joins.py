@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
+from kgqa.language import Quantity
 from kgqa.linking import ValueKind
 from kgqa.matching.context import Context
 from kgqa.matching.edges import Choice, EdgeScorer
 from kgqa.matching.identity import compared, identified, is_spelling
-from kgqa.matching.meaning import Link
+from kgqa.matching.meaning import Link, Thing
 from kgqa.matching.partial import End, Partial, best_fits, leaders
 from kgqa.matching.payments import Purse, Wording
 from kgqa.matching.reading import Alignment
@@ -19,10 +21,11 @@ from kgqa.matching.routes import Router, origin_after, seen_from
 from kgqa.matching.sorts import Sorts, kind_after
 from kgqa.matching.structural import structural_choices, without_schema_classes
 from kgqa.sparql import Path, reverse
-from kgqa.understanding import Edge
+from kgqa.understanding import Comparison, Edge
 
 _PAIRS = 12
 _MARGIN = 4.5
+_NOT_ZERO = Comparison("!=", "other than", (Quantity(0, 0, Decimal(0)),))
 
 
 class _Pair(NamedTuple):
@@ -99,12 +102,22 @@ class Joiner:
         after = self._sorts.value_of(path[-1]) if child.wanted or is_shown else None
         return (*([before.inverse] if before else []), *path, *([after] if after else []))
 
+    def _tested(self, parent: End, edge: Edge, path: Path, target: Thing) -> tuple[Thing, bool]:
+        """A link's target and whether it is negated. A flag that is false or a number that is 0 is none."""
+        if target.is_anchored or target.role:
+            return target, edge.negated
+        kind = kind_after(self._context, path[-1])
+        if kind is ValueKind.BOOLEAN:
+            truth = self._context.profile.predicate(path[-1].predicate).truth(not edge.negated)
+            return replace(target, terms=(truth,)), False
+        is_bare = target == Thing(target.noun) and path[0] not in parent.steps
+        if kind is ValueKind.NUMBER and is_bare and (edge.negated or edge.preposition == "in"):
+            return replace(target, comparison=_NOT_ZERO), edge.negated
+        return target, edge.negated
+
     def _linked(self, parent: Partial, edge: Edge, choice: Choice, child: Partial) -> Partial:
         context, path = self._context, self._up_to_the_values(parent.end, choice.path, child.end)
-        target, negated = child.thing, edge.negated
-        if not target.is_anchored and not target.role and kind_after(context, path[-1]) is ValueKind.BOOLEAN:
-            truth = context.profile.predicate(path[-1].predicate).truth(not negated)
-            target, negated = replace(target, terms=(truth,)), False
+        target, negated = self._tested(parent.end, edge, path, child.thing)
         lifts = edge.marker == "have" and edge.subject == "parent" and not parent.end.is_name
         lifts &= any(link.target.ranking for link in target.links)
         link = Link(path, target, negated, edge.conjunction == "or", lifts)

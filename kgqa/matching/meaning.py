@@ -93,9 +93,13 @@ class Rival:
 
 @dataclass(frozen=True)
 class Meaning:
-    """With ``revisits``, a path may come back to the name that it started from."""
+    """With ``revisits``, a path may come back to the name that it started from.
+
+    A claim that ``is_universal`` holds if all that meet the root's other conditions also meet its last.
+    """
 
     root: Thing
     is_yes_no: bool = False
     shows_root: bool = True
     revisits: bool = False
+    is_universal: bool = False

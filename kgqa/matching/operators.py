@@ -15,7 +15,7 @@ from kgqa.matching.meaning import Link, Thing
 from kgqa.matching.partial import End, Partial
 from kgqa.matching.reading import Alignment
 from kgqa.matching.sorts import kind_after
-from kgqa.understanding import Edge, Features, Node
+from kgqa.understanding import WORD_OF_AN_AGGREGATE, Edge, Features, Node
 
 _NUMBER = frozenset({ValueKind.NUMBER})
 _HAS = Edge("have", subject="parent")
@@ -181,11 +181,8 @@ class OperatorMatcher:
         if partial.end.wanted and self._degree:
             return
         context, node = self._context, self._node
-        texts = (
-            [self._degree.text]
-            if self._degree
-            else said_texts(w._replace(strength=1) for w in node.words if w.strength < 1)
-        )
+        texts = [word.text for word in node.words if word.strength == WORD_OF_AN_AGGREGATE]
+        texts = [self._degree.text] if self._degree else texts
         terms = [*partial.thing.classes, *(step.predicate for step in partial.end.steps)]
         if partial.end.is_open and node.words:
             terms += [

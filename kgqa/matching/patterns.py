@@ -30,6 +30,7 @@ from kgqa.sparql import (
     Step,
     Triple,
     Union,
+    any_of,
     call,
     substitute,
     values,
@@ -122,26 +123,30 @@ class PatternWriter:
         block.patterns[:0] = listed
         return block, bound
 
-    def apply_ranks(self, block: Block, owner: Slot) -> None:
-        """Keep the rows whose figure is the best, or among the best. Ties stay."""
+    def apply_ranks(self, block: Block, owner: Slot, per: Slot | None = None) -> None:
+        """Keep the rows whose figure is the best, or among the best, for each key and ``per``. Ties stay."""
         ranks, block.ranks = block.ranks, []
+        slots = (per, *(column.slot for column in block.columns if column.thing.role == "key"))
+        keys = tuple(slot for slot in slots if isinstance(slot, Variable))
+        are_alternatives = len(ranks) == 2 and _are_opposite_ends(ranks[0][0], ranks[1][0])
+        cuts: list[Pattern] = []
+        tests: list[Expression] = []
         for ranking, figure in ranks:
             rises = figure.rises_with(ranking.scale)
             if ranking.count != 1:
                 block.order.append(Order(figure.expression, descending=rises))
             if ranking.count is None or self._sketch:
                 continue
-            keys = tuple(
-                c.slot for c in block.columns if c.thing.role == "key" and isinstance(c.slot, Variable)
-            )
             block.patterns += [Filter(figure.guard)] if figure.guard else []
             required = [pattern for pattern in block.patterns if not isinstance(pattern, Optional)]
             renaming = self._renaming(required, kept=keys)
             rivals, score = substitute((tuple(required), figure.expression), renaming)
             best = self.variable("best")
-            cut = self._cut(ranking, rivals, score, renaming.get(owner), keys, best, rises)
+            cuts.append(self._cut(ranking, rivals, score, renaming.get(owner), keys, best, rises))
             sign = "=" if ranking.count == 1 else ">=" if rises else "<="
-            block.patterns = [cut, *block.patterns, Filter(call(sign, figure.expression, best))]
+            tests.append(call(sign, figure.expression, best))
+            if not are_alternatives or len(cuts) == 2:
+                block.patterns, cuts, tests = [*cuts, *block.patterns, Filter(any_of(tests))], [], []
 
     def aggregate(self, bound: Bound, function: str) -> Expression:
         if function == "COUNT":
@@ -287,7 +292,9 @@ class PatternWriter:
             block.columns.insert(0, bound)
         if link.negated:
             return Block([Filter(Exists(tuple(block.patterns), negated=True))])
-        if link.is_optional and not self._is_summary(link):
+        if target.role == "column" and any(ranking.count for ranking, _ in block.ranks):
+            self.apply_ranks(block, bound.slot, per=owner)  # "Each port and its longest ship"
+        elif link.is_optional and not self._is_summary(link):
             block.patterns = [Optional(tuple(block.patterns))]
         return block
 
@@ -358,6 +365,12 @@ def _either(branches: Iterable[Block], base: Group) -> Block:
     """A union. A branch that is only a filter has nothing to test but the patterns before it."""
     groups = [tuple(branch.patterns) for branch in branches]
     return Block([Union(tuple((*base, *g) if all(isinstance(p, Filter) for p in g) else g for g in groups))])
+
+
+def _are_opposite_ends(one: Ranking, other: Ranking) -> bool:
+    """As in "the oldest and the youngest", which no one thing is."""
+    is_one_measure = one.scale.measures[:1] == other.scale.measures[:1] != ()
+    return is_one_measure and one.scale.rising != other.scale.rising and bool(one.count and other.count)
 
 
 def _counts_zero(thing: Thing) -> bool:

@@ -11,7 +11,20 @@ from kgqa.matching.figures import Figure
 from kgqa.matching.meaning import Meaning, Thing
 from kgqa.matching.patterns import Block, Bound, PatternWriter
 from kgqa.matching.planning import planned
-from kgqa.sparql import Aggregate, Ask, Bind, Group, Query, Select, Slot, call, values
+from kgqa.sparql import (
+    Aggregate,
+    Ask,
+    Bind,
+    Expression,
+    Filter,
+    Group,
+    Query,
+    Select,
+    Slot,
+    all_of,
+    call,
+    values,
+)
 
 
 def query_for(meaning: Meaning, profile: Profile) -> Query:
@@ -23,6 +36,9 @@ def _query(meaning: Meaning, profile: Profile) -> Query:
     per_row = meaning.shows_root and not meaning.root.is_aggregated
     writer = PatternWriter(profile, revisits=meaning.revisits, per_row=per_row)
     root = meaning.root
+    if meaning.is_universal:
+        patterns, part, whole = _part_and_whole(writer, root)
+        return Ask((*patterns, Filter(all_of([call("=", part, whole), call(">", whole, Literal(0))]))))
     if meaning.is_yes_no:
         return Ask(tuple(_conditions(writer, root).patterns))
     if "PERCENT" in root.aggregates:
@@ -126,7 +142,14 @@ def _grouped(writer: PatternWriter, block: Block, columns: list[Bound]) -> Selec
 
 
 def _percentage(writer: PatternWriter, root: Thing) -> Select:
-    """The share of the things that also meet the last condition."""
+    patterns, part, whole = _part_and_whole(writer, root)
+    total = call("IF", call(">", whole, Literal(0)), whole, Literal(1))
+    share = call("/", call("*", Literal(100.0), part), total)
+    return Select((Bind(share, writer.variable("percentage")),), patterns)
+
+
+def _part_and_whole(writer: PatternWriter, root: Thing) -> tuple[Group, Expression, Expression]:
+    """Subqueries that count the things with their last condition and without it, and the two counts."""
     part = replace(root, aggregates=(), counted=True)
     whole = replace(part, links=part.links[:-1])
     if not whole.is_anchored:
@@ -134,9 +157,7 @@ def _percentage(writer: PatternWriter, root: Thing) -> Select:
             part, links=tuple(replace(link, target=Thing(), negated=False) for link in part.links)
         )
     (some, numerator), (everything, denominator) = writer.measure(part), writer.measure(whole)
-    total = call("IF", call(">", denominator.expression, Literal(0)), denominator.expression, Literal(1))
-    share = call("/", call("*", Literal(100.0), numerator.expression), total)
-    return Select((Bind(share, writer.variable("percentage")),), (*some.patterns, *everything.patterns))
+    return (*some.patterns, *everything.patterns), numerator.expression, denominator.expression
 
 
 def _variables(columns: list[Bound], *more: Slot | None) -> tuple[Variable, ...]:

@@ -58,6 +58,7 @@ class Sorts:
         values = [each for each in steps if kind_after(self._context, each) in ORDERED]
         numbers = [each for each in values if kind_after(self._context, each) is ValueKind.NUMBER]
         is_holder = len(steps) <= _SIMPLE_NODE and sum(not each.forward for each in steps) == 1
+        is_holder &= step.inverse in self.after(step).single
         return (numbers or values)[0] if is_holder and len(numbers or values) == 1 else None
 
     def _described(self, words: tuple[Word, ...], step: Step) -> dict[int, float]:

@@ -3,6 +3,7 @@
 from kgqa.understanding.question import NODE_FIRST, RELATION_FIRST, Understander
 from kgqa.understanding.semantics import (
     ADJECTIVE_OF_A_DEGREE,
+    WORD_OF_AN_AGGREGATE,
     Comparison,
     Edge,
     Features,
@@ -19,6 +20,7 @@ __all__ = [
     "ADJECTIVE_OF_A_DEGREE",
     "NODE_FIRST",
     "RELATION_FIRST",
+    "WORD_OF_AN_AGGREGATE",
     "Comparison",
     "Edge",
     "Features",

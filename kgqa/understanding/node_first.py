@@ -70,7 +70,9 @@ class SuperGraph:
         """Add a subtree over the nodes in ``span`` to a tree."""
         earlier = parent.tree.branches[-1][0] if parent.tree.branches and child.head > parent.head else None
         features = self._edge_features(parent, child, span, root)
-        if earlier and edge.marker == "none" and not edge.negated:
+        comparison = child.tree.node.comparison
+        has_own_measure = comparison and comparison.scale.measures and not child.tree.node.words
+        if earlier and edge.marker == "none" and not edge.negated and not has_own_measure:
             edge = replace(earlier, conjunction=edge.conjunction or "and")
         return Spanning(
             parent.score + child.score + self._weigh(features),

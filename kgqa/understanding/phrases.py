@@ -9,7 +9,14 @@ from kgqa.language import Quantity, dimension, is_plural
 from kgqa.language.function_words import AUXILIARIES, BE, DETERMINERS, PREPOSITIONS, QUESTION_WORDS
 from kgqa.language.operators import NUMBER_MASK, Action, Operator
 from kgqa.language.scales import scale_of
-from kgqa.understanding.semantics import ADJECTIVE_OF_A_DEGREE, Comparison, Node, Ranking, Word
+from kgqa.understanding.semantics import (
+    ADJECTIVE_OF_A_DEGREE,
+    WORD_OF_AN_AGGREGATE,
+    Comparison,
+    Node,
+    Ranking,
+    Word,
+)
 from kgqa.understanding.sentence import Sentence
 
 _IMPLIED = {
@@ -280,7 +287,9 @@ class _PhraseFinder:
         first = next((phrase for phrase in phrases if phrase.node.is_noun), None)
         if target := head or measured or asked or first or self._previous(operator.start):
             named = (
-                implied(self._pieces[operator.start].start, (self._text(operator.start),), 0.5)
+                implied(
+                    self._pieces[operator.start].start, (self._text(operator.start),), WORD_OF_AN_AGGREGATE
+                )
                 if head
                 else ()
             )

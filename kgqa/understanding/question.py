@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from kgqa.language import Parser, Token
+from kgqa.language.function_words import AUXILIARIES
 from kgqa.linking import Mention
 from kgqa.linking.vocabulary import Vocabulary
 from kgqa.understanding.chunking import Chunking, chunk
@@ -21,6 +23,7 @@ from kgqa.understanding.sentence import Sentence, read_sentence
 NODE_FIRST, RELATION_FIRST = "node-first", "relation-first"
 MOST_NODES = 14
 
+_UNIVERSALS = frozenset({"all", "every", "each", "everyone", "everybody", "everything"})
 _SEGMENTATIONS = 4
 _GRAPHS = 9
 _MARGIN = 4.0
@@ -54,6 +57,10 @@ class Understander:
         phrases, asks = find_phrases(sentence)
         if not phrases:
             return
+        is_universal = asks == "whether" and any(
+            first.text in AUXILIARIES and second.text in _UNIVERSALS
+            for first, second in pairwise(sentence.pieces[: phrases[0].first + 1])
+        )
         for chunking in chunk(*read_gaps(sentence, phrases, asks), self.vocabulary, self.weigh):
             if len(chunking.nodes) > MOST_NODES:
                 continue
@@ -62,7 +69,7 @@ class Understander:
                 for method, body in self._bodies(layout, sentence):
                     tree = Tree(body.tree.node, body.tree.branches + columns)
                     features = add_up(layout.body.features, body.features)
-                    yield SemanticGraph(tree, layout.asks, layout.shows_root, method, features)
+                    yield SemanticGraph(tree, layout.asks, layout.shows_root, method, features, is_universal)
                     if tree.size == 1 and tree.node.is_noun:
                         # "The average price" is that of anything that has one.
                         owner = (Edge("of", subject="child"), Tree(Node(tree.node.end, tree.node.end)))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
-from kgqa.language import NAME_MASK
-from kgqa.language.function_words import BE, FUNCTION_WORDS, QUESTION_WORDS, TITLES
+from kgqa.language import NAME_MASK, Quantity
+from kgqa.language.function_words import BE, DETERMINERS, FUNCTION_WORDS, HAVE, QUESTION_WORDS, TITLES
 from kgqa.language.idioms import find_idioms
-from kgqa.language.operators import Action, find_operators
-from kgqa.language.scales import scale_of
+from kgqa.language.operators import NUMBER_MASK, Action, find_operators
+from kgqa.language.scales import measured_nouns, scale_of
 from kgqa.understanding.pieces import SURE_AFFINITY, Piece
 
 Affinity = Callable[[str], float]
@@ -19,11 +20,18 @@ _PERSONAL_OPENINGS = frozenset({"i", "we", "my", "our", "for", "hi", "hello"})
 _SENTENCE_ENDS = (".", "!", ":")
 _PRONOUNS = frozenset({"it", "he", "she", "him", "they", "them"})
 _OWNERS = frozenset({"its", "his", "her", "their"})
+_ZERO = "<zero>"
+_SORTING_VERBS = frozenset({"sort", "order", "rank", "arrange"})
+_BEFORE_A_TOP_NUMBER = frozenset({"which", "what", "the", "me", "list", "show", "name"})
+_OF_MANY = frozenset({"most", "fewest", "least"})
 # Words and what each of them becomes. An empty one is dropped.
 _REWORDINGS = {
     ("superior", "to"): ("superior", "than"),
     ("inferior", "to"): ("inferior", "than"),
     ("in", "terms", "of"): ("by", "", ""),
+    ("nobody",): ("no one",),
+    ("break", "down"): ("show", ""),
+    ("out", "of", "stock"): ("with", _ZERO, "stock"),
     ("who", "all"): ("who", ""),
     ("what", "all"): ("what", ""),
     (".", "which", "one"): ("and", "", ""),
@@ -40,16 +48,60 @@ def reworded(pieces: Sequence[Piece], affinity: Affinity) -> list[Piece]:
         own = [affinity(texts[at]) for at in span if texts[at] not in FUNCTION_WORDS]
         if affinity(meaning) >= _LOOSE_AFFINITY and min(own) < SURE_AFFINITY:
             plain |= dict.fromkeys(span, "") | {span.start: meaning}
-    kept = [
-        replace(piece, text=text) for at, piece in enumerate(pieces) if (text := plain.get(at, piece.text))
-    ]
-    return _without_preamble(kept, affinity)
+    if affinity("range") < SURE_AFFINITY:
+        plain |= _ranges(texts)
+    kept = [_as(piece, text) for at, piece in enumerate(pieces) for text in plain.get(at, piece.text).split()]
+    return _without_preamble(_with_rival_named(_with_number_at_superlative(kept)), affinity)
+
+
+def _as(piece: Piece, text: str) -> Piece:
+    if text == _ZERO:
+        return Piece(piece.start, piece.end, NUMBER_MASK, "number", quantity=Quantity(0, 0, Decimal(0)))
+    return replace(piece, text=text)
+
+
+def _ranges(texts: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """ "The price range of" asks for two figures."""
+    for at, text in enumerate(texts):
+        is_measure = text in measured_nouns() and texts[at + 1 : at + 2] == ["range"]
+        if is_measure and texts[at + 2 : at + 3] in (["of"], ["for"]):
+            yield from enumerate((f"minimum and maximum {text}", ""), at)
+
+
+def _with_number_at_superlative(pieces: list[Piece]) -> list[Piece]:
+    """ "Which three ports have the most ships" is "which ports have the three most ships"."""
+    texts = [piece.text for piece in pieces]
+    at = next((at for at, piece in enumerate(pieces) if piece.quantity), 0)
+    number = pieces[at].quantity if at else None
+    if not number or number.unit or number.is_year or texts[at - 1] not in _BEFORE_A_TOP_NUMBER:
+        return pieces
+    rank = next((each for each in find_operators(texts) if each.action is Action.RANK), None)
+    if not rank or rank.start < at + 3 or rank.number_at is not None or rank.place > 1:
+        return pieces
+    before = texts[rank.start - 1 - (texts[rank.start - 1] == "the")]
+    if before not in BE | HAVE | {"with"} and texts[rank.start] not in _OF_MANY:
+        return pieces
+    return [*pieces[:at], *pieces[at + 1 : rank.start], pieces[at], *pieces[rank.start :]]
+
+
+def _with_rival_named(pieces: list[Piece]) -> list[Piece]:
+    """In "cheaper than it" the pronoun stands for the question's only name."""
+    names = [piece for piece in pieces if piece.mention]
+    texts = [piece.text for piece in pieces if piece.text not in (".", "?")]
+    if len(names) != 1 or texts[-2:-1] != ["than"] or texts[-1] not in _PRONOUNS | {"her"}:
+        return pieces
+    pronoun = next(piece for piece in reversed(pieces) if piece.text == texts[-1])
+    return [replace(names[0], start=p.start, end=p.end) if p is pronoun else p for p in pieces]
 
 
 def _plain_grammar(texts: Sequence[str]) -> Iterator[tuple[int, str]]:
     words = [text for text in texts if text[0].isalpha()]
     if words[:2] in (["what", "do"], ["what", "does"], ["what", "did"]) and words[2:][-1:] == ["do"]:
         yield len(texts) - 1 - texts[::-1].index("do"), "work"
+    if words[:2] == ["how", "much"] and words[-1] == "together":
+        yield texts.index("together"), "altogether"
+    if texts[:1] and texts[0] in _SORTING_VERBS and "by" in texts[2:] and texts[1] in DETERMINERS | {"our"}:
+        yield from ((0, "list"), (texts.index("by"), "sorted by"))
     for at, text in enumerate(texts):
         for said, meant in _REWORDINGS.items():
             if tuple(texts[at : at + len(said)]) == said:

@@ -22,6 +22,8 @@ Side: TypeAlias = Literal["", "parent", "child"]
 
 #: The strength of "cheap" where the question says "cheapest" or "cheaper".
 ADJECTIVE_OF_A_DEGREE = 0.95
+#: The strength of "total" in "the total area", where it may be part of a predicate's name.
+WORD_OF_AN_AGGREGATE = 0.5
 
 
 class Word(NamedTuple):
@@ -147,6 +149,7 @@ class SemanticGraph:
     """One structure for a question, rooted at what is asked about.
 
     ``asks`` is the question word, or "whether". The root is a column of the answer if ``shows_root``.
+    "Are all ...?" ``is_universal``.
     """
 
     tree: Tree
@@ -154,6 +157,7 @@ class SemanticGraph:
     shows_root: bool = True
     method: str = field(default="", compare=False)
     features: Features = field(default_factory=dict, compare=False)
+    is_universal: bool = False
 
 
 def add_up(*evidence: Features) -> dict[str, float]:
