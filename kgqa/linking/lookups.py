@@ -52,7 +52,7 @@ class Lookups:
     def exact(self, texts: Sequence[str]) -> Select:
         """The things and predicates that have one of these texts."""
         literals = [literal for text in texts for literal in (Literal(text, lang="en"), Literal(text))]
-        where = (*look_up(self._endpoint, OBJECT, literals, FACT), self._thing)
+        where = (*self._labels_apart(look_up(self._endpoint, OBJECT, literals, FACT)), self._thing)
         return Select(_COLUMNS, where, distinct=True, limit=_MOST_EXACT_ROWS)
 
     def search(self, alternatives: Sequence[Sequence[str]], stems: Sequence[str]) -> Select:
@@ -69,7 +69,7 @@ class Lookups:
                 ),
             )
         else:
-            where = (FACT, *match, *without(self._naming.extracted))
+            where = self._labels_apart((FACT, *match, *without(self._naming.extracted)))
         is_short = Filter(call("<=", call("STRLEN", _TEXT), Literal(LONGEST_LABEL)))
         order = (Order(_surplus(stems)), Order(_TEXT), Order(_THING))
         return Select(
@@ -86,6 +86,13 @@ class Lookups:
     def links(self, pages: Sequence[URIRef], predicates: Sequence[URIRef]) -> Select:
         where = look_up(self._endpoint, SUBJECT, pages, FACT, among(PREDICATE, predicates))
         return Select((SUBJECT, PREDICATE, OBJECT), where, limit=_MOST_EXACT_ROWS)
+
+    def _labels_apart(self, facts: Group) -> Group:
+        """Unless it is told the predicate, Virtuoso may scan all labels for each text that matches."""
+        labels = self._naming.profile.label_predicates
+        if self._endpoint.dialect.name != "virtuoso" or not labels:
+            return facts
+        return (Union(((*facts, among(PREDICATE, labels)), (*facts, *without(labels)))),)
 
     def _scan(self, alternatives: Sequence[Sequence[str]]) -> Group:
         """With no text index, read a bounded number of labels."""
