@@ -78,6 +78,8 @@ class _Speaker:
         ]
         self._unsaid = [link for link in self._unsaid if link not in details]
         text = self._phrase(first)
+        if self._graph.terms_for(first) and (clauses := self._clauses(first)):
+            text += f", the one{clauses}"
         return (
             f"{text}, with {_listed([self._relation(link) for link in details], 'and')}" if details else text
         )

@@ -216,9 +216,8 @@ def _symbol(words: Sequence[str], index: int) -> str:
     if word == "number" and before not in _BEFORE_A_COUNT and "NOUN" in parts_of_speech(before):
         return word if plain_degree(before, "est") else "<noun>"  # A phone number counts nothing.
     if word in ("first", "last"):
-        return (
-            word if after and after[0] in ("name", "names") else "<est>" if before in ("the", "'s") else word
-        )
+        is_degree = before in ("the", "'s") or (index > 1 and list(after[:1]) in ([], [","], ["?"]))
+        return "<est>" if is_degree and list(after[:1]) not in (["name"], ["names"]) else word
     if word != "fewest" and plain_degree(word, "est"):
         return "<est>"
     if (

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from rdflib import RDF, Variable
 
-from kgqa.sparql import Filter, Group, Optional, Pattern, Select, Triple, Union, Values, variables_in
+from kgqa.sparql import Bind, Filter, Group, Optional, Pattern, Select, Triple, Union, Values, variables_in
 
 
 def planned(query: Select) -> Select:
@@ -74,6 +74,8 @@ def _cost(pattern: Pattern, bound: frozenset[Variable]) -> int:
         return -1 if pattern.group_by else -2
     if isinstance(pattern, Values):
         return 2 if variables & bound else 3
+    if isinstance(pattern, Bind):
+        return 9
     if not isinstance(pattern, Triple):
         return 4 if variables & bound else 6
     if variables <= bound:

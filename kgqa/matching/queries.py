@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from rdflib import Literal, Variable
 
-from kgqa.linking import Profile
+from kgqa.language import singular
+from kgqa.linking import Profile, ValueKind
 from kgqa.matching.figures import Figure
 from kgqa.matching.meaning import Meaning, Thing
 from kgqa.matching.patterns import Block, Bound, PatternWriter
@@ -25,6 +26,8 @@ from kgqa.sparql import (
     call,
     values,
 )
+
+_PERIODS = {"year": len("2000"), "month": len("2000-01")}
 
 
 def query_for(meaning: Meaning, profile: Profile) -> Query:
@@ -117,7 +120,19 @@ def _with_name_replaced(thing: Thing, name: Thing) -> Thing:
     return replace(thing, links=(*thing.links[:at], link, *thing.links[at + 1 :]))
 
 
+def _by_period(writer: PatternWriter, block: Block, column: Bound) -> Bound:
+    """A key such as "per year" groups dates by their first characters."""
+    length = _PERIODS.get(singular(column.thing.noun))
+    is_date = column.predicate is not None and column.predicate.kind is ValueKind.DATE
+    if column.thing.role != "key" or not length or not is_date:
+        return column
+    period = writer.variable(column.thing.noun)
+    block.patterns.append(Bind(call("SUBSTR", call("STR", column.slot), Literal(1), Literal(length)), period))
+    return column._replace(slot=period)
+
+
 def _grouped(writer: PatternWriter, block: Block, columns: list[Bound]) -> Select:
+    columns = [_by_period(writer, block, column) for column in columns]
     keys = _variables([column for column in columns if not column.thing.is_aggregated])
     measured = [column for column in columns if column.thing.is_aggregated]
     if measured[0].thing.counted and measured[0].thing.aggregates:

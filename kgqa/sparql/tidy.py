@@ -10,7 +10,7 @@ from kgqa.errors import InputError
 
 MAX_CHARACTERS = 100_000
 MAX_TOKENS = 5_000
-MAX_DEPTH = 12
+MAX_DEPTH = 16
 
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|\#[^\r\n]*)

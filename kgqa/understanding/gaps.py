@@ -126,10 +126,19 @@ def read_gaps(sentence: Sentence, phrases: Sequence[Phrase], asks: str) -> tuple
         gaps.append(last)
     if len(gaps) > 1 and gaps[0].verbs and not gaps[1].verbs and asks != "whether":
         gaps[1].pieces += gaps[0].verbs
-    is_unmarked = len(gaps) > 1 and asks == "whether" and gaps[1].marker in ("compound", "none")
-    if is_unmarked and (gaps[1].pieces or not gaps[0].has({"there"})):
-        gaps[1].pieces += [piece for piece in gaps[0].pieces if piece.text in BE]
+    if asks == "whether":
+        _move_copula(gaps, nodes)
     return nodes, gaps
+
+
+def _move_copula(gaps: list[Gap], nodes: Sequence[Node]) -> None:
+    """Read "are A and B ports" as "A and B are ports"."""
+    at = 1
+    while at < len(gaps) - 1 and nodes[at - 1].names and nodes[at].names and gaps[at].has({"and", "or", ","}):
+        at += 1
+    is_unmarked = at < len(gaps) and gaps[at].marker in ("compound", "none")
+    if is_unmarked and (gaps[at].pieces or not gaps[0].has({"there"})):
+        gaps[at].pieces += [piece for piece in gaps[0].pieces if piece.text in BE]
 
 
 def _with_operators_as_words(sentence: Sentence) -> list[Piece | None]:

@@ -30,7 +30,7 @@ class Layout:
 
 def lay_out(chunking: Chunking, asks: str) -> Iterator[Layout]:
     """The ways to split the nodes. Words that may list columns may also state a condition."""
-    chunking, asks = _without_copula(_with_ranking_measure(chunking), asks)
+    chunking, asks = _without_copula(_with_choice_first(_with_ranking_measure(chunking)), asks)
     chunking = _with_keys_checked(chunking)
     if asks != "whether":
         for layout in (_leading_columns(chunking, asks), _trailing_columns(chunking, asks)):
@@ -40,6 +40,16 @@ def lay_out(chunking: Chunking, asks: str) -> Iterator[Layout]:
     yield Layout(_with_key_last(chunking), asks)
 
 
+def _with_choice_first(chunking: Chunking) -> Chunking:
+    """In "which has more rooms, A or B?" the names are what is asked about."""
+    nodes, gaps = chunking.nodes, chunking.gaps
+    if len(nodes) < 3 or nodes[0].asks not in ("which", "who") or not nodes[0].is_plain:
+        return chunking
+    if len(nodes[-1].names) < 2 or nodes[-1].every or not gaps[-1].has({",", ":"}) or gaps[-1].verbs:
+        return chunking
+    return replace(chunking, nodes=(replace(nodes[-1], asks=nodes[0].asks), *nodes[1:-1]), gaps=gaps[:-1])
+
+
 def _without_copula(chunking: Chunking, asks: str) -> tuple[Chunking, str]:
     """Resolve the coreference in "what is the capital": the question word and the noun are one node."""
     nodes, gaps = chunking.nodes, chunking.gaps
@@ -47,7 +57,7 @@ def _without_copula(chunking: Chunking, asks: str) -> tuple[Chunking, str]:
         first, second = nodes[-1].words
         if second.position - first.position == 3:  # "Is it a plant or an animal?" asks which.
             return replace(chunking, nodes=(*nodes[:-1], replace(nodes[-1], asks="which"))), "which"
-    if len(nodes) < 2 or nodes[0].asks not in ("what", "which", "who") or nodes[0].words:
+    if len(nodes) < 2 or nodes[0].asks not in ("what", "which", "who") or nodes[0].words or nodes[0].names:
         return chunking, asks
     is_one_name = bool(nodes[1].names) and nodes[1].names[0].candidates[0].match is not Match.PLURAL
     if (

@@ -26,7 +26,7 @@ _IMPLIED = {
     "how": ("cause", "method"),
     "much": ("price", "amount"),
 }
-_OF_MANY = frozenset({"most", "least", "fewest", "top", "bottom"})
+_OF_MANY = frozenset({"most", "least", "fewest", "more", "fewer", "top", "bottom"})
 _SKIPPED_BEFORE_A_HEAD = DETERMINERS | {"of", "our", "their", "its", "-", "both"}
 _SENTENCE_ENDS = frozenset(".?!;:")
 
