@@ -216,7 +216,10 @@ def _symbol(words: Sequence[str], index: int) -> str:
     if word == "number" and before not in _BEFORE_A_COUNT and "NOUN" in parts_of_speech(before):
         return word if plain_degree(before, "est") else "<noun>"  # A phone number counts nothing.
     if word in ("first", "last"):
-        is_degree = before in ("the", "'s") or (index > 1 and list(after[:1]) in ([], [","], ["?"]))
+        # "Who came first?" ranks, but "cheapest first" only gives a direction.
+        ends_clause = index > 1 and list(after[:1]) in ([], [","], ["?"])
+        is_direction = any(plain_degree(w, "est") or w in ("most", "least") for w in words[index - 2 : index])
+        is_degree = before in ("the", "'s") or (ends_clause and not is_direction)
         return "<est>" if is_degree and list(after[:1]) not in (["name"], ["names"]) else word
     if word != "fewest" and plain_degree(word, "est"):
         return "<est>"
