@@ -389,5 +389,6 @@ class KnowledgeGraph:
     def _interpret(self, question: str, strategy: str) -> Interpretation:
         """Let every method propose its readings, and rank them together."""
         extra: list[Reading] = feedback.recall(self.connection, question) if strategy == "auto" else []
-        extra += self._templates.readings(question) if strategy in ("auto", "templates") else []
+        if strategy in ("auto", "templates"):
+            extra += self._templates.readings(question, has_rivals=strategy == "auto")
         return matching.interpret(self.connection, question, strategy=strategy, extra=extra)

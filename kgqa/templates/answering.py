@@ -8,13 +8,14 @@ from itertools import islice, product
 from math import exp
 from typing import NamedTuple
 
-from rdflib import Literal, Variable
+from rdflib import Literal, URIRef, Variable
 
 from kgqa.connection import Connection
 from kgqa.language import tokenize
+from kgqa.linking import Profile, ValueKind
 from kgqa.matching import Alignment, Reading
 from kgqa.matching.merging import first_rows
-from kgqa.sparql import Query, Step, Term, substitute
+from kgqa.sparql import Aggregate, Query, Step, Term, Triple, descendants, substitute
 from kgqa.templates.fitting import Fit, Named, fit_template, things_for
 from kgqa.templates.library import Library
 from kgqa.templates.names import choose_names, find_mentions, namesakes
@@ -33,6 +34,7 @@ _VERIFIED = 8
 _OUT_OF_REACH = 5.0
 _READINGS = 3
 _LEAST_SCORE = 0.02
+_LEAST_SCORE_AMONG_RIVALS = 0.5
 _NOTHING = frozenset({(Literal(0),), (Literal(False),)})
 
 
@@ -58,8 +60,11 @@ class TemplateReader:
         self._library: Library | None = None
         self._lock = threading.Lock()
 
-    def readings(self, question: str) -> list[Reading]:
-        """The best reading for each of the likeliest answers, scored by the probability that it is right."""
+    def readings(self, question: str, *, has_rivals: bool = False) -> list[Reading]:
+        """The best reading for each of the likeliest answers, scored by the probability that it is right.
+
+        Against other methods' readings, only one that is more likely right than wrong competes.
+        """
         leaders: dict[Hashable, Trial] = {}
         for trial in sorted(self.trials(question), key=lambda trial: -trial.score):
             leaders.setdefault(trial.rows, trial)
@@ -68,7 +73,7 @@ class TemplateReader:
         return [
             _reading(trial, score)
             for trial, score in zip(leaders.values(), scores, strict=False)
-            if score >= _LEAST_SCORE
+            if score >= (_LEAST_SCORE_AMONG_RIVALS if has_rivals else _LEAST_SCORE)
         ]
 
     def trials(self, question: str) -> list[Trial]:
@@ -79,7 +84,8 @@ class TemplateReader:
         best: dict[Query, Trial] = {}
         for trial in sorted(self._proposals(library, question), key=lambda trial: -trial.score):
             best.setdefault(trial.query, trial)
-        ranked = list(best.values())[:_VERIFIED]
+        profile = self._connection.profile
+        ranked = [trial for trial in best.values() if not _counts_numbers(trial.query, profile)][:_VERIFIED]
         trials = [trial for trial in ranked if trial.score > ranked[0].score - _OUT_OF_REACH]
         results = first_rows(self._connection.endpoint, [trial.query for trial in trials])
         return [
@@ -138,6 +144,17 @@ class TemplateReader:
             fillers = dict(zip(fit.slots, terms, strict=True))
             features = {"reading": 1, "later namesake": rank, "lacks the predicate": lacking > 0}
             yield Trial(fit, fillers, substitute(fit.shape.query, fillers), fit.features | doubts | features)
+
+
+def _counts_numbers(query: Query, profile: Profile) -> bool:
+    """Where the graph stores the number that "how many" asks for, counting it gives 1."""
+    parts = list(descendants(query))
+    counted = {part.argument for part in parts if isinstance(part, Aggregate) and part.function == "COUNT"}
+    return any(
+        isinstance(part.predicate, URIRef) and profile.predicate(part.predicate).kind is ValueKind.NUMBER
+        for part in parts
+        if isinstance(part, Triple) and part.object in counted
+    )
 
 
 def _verified(trial: Trial, rows: frozenset[Hashable]) -> Trial:

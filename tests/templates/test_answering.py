@@ -95,3 +95,9 @@ def test_the_commands_learn_list_and_delete(tmp_path, monkeypatch, capsys):
     assert main(["templates", "--delete", *lexicon]) == 2
     assert main(["templates", "directed", "--delete", *lexicon]) == 0
     assert main(["templates", *lexicon]) == 1
+
+
+def test_a_template_does_not_count_a_stored_number(shop):
+    query = PREFIX + "SELECT (COUNT(?x) AS ?n) { ?name1 :pages ?x }"
+    shop.lexicon.add([Template("How many pages does $name1 have?", query)])
+    assert shop.ask("How many pages does Emberfall have?", strategy="templates").sparql is None
