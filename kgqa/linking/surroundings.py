@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import log1p
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from cachetools import TTLCache
 from rdflib import Literal, URIRef, Variable
@@ -48,7 +48,9 @@ _FACTS = Bind(Aggregate("COUNT"), Variable("facts"))
 _OUT, _IN, _CLASS = map(Variable, ("outgoing", "incoming", "class"))
 
 
-Keys = TypeVar("Keys", bound=tuple[Variable, ...])
+class _Branch(NamedTuple):
+    keys: tuple[Variable, ...]
+    where: Group
 
 
 class _Row(NamedTuple):
@@ -127,28 +129,33 @@ class Explorer:
         }
 
     def _around_terms(self, origins: Sequence[Origin]) -> Select:
-        branches = {(found,): (_listed(origins), edge) for found, edge in self._edges().items()}
+        branches = [
+            _Branch((found,), (listed, edge))
+            for found, edge in self._edges().items()
+            for listed in _listings(origins, edge)
+        ]
         return _counted(_NODE, branches, _FACTS)
 
     def _towards_classes(self, origins: Sequence[Origin]) -> Select:
         classes = dict.fromkeys(iri for origin in origins for iri in origin.towards)
         typed = Triple(_OTHER, self._profile.type_predicate, _CLASS)
-        branches: dict[tuple[Variable, Variable], Group] = {}
+        branches = []
         for way in (_OUT, _IN):
-            # Filtered inside, Virtuoso would look up each of the classes for each neighbour of a hub.
-            links = (_listed(origins), self._edges()[way], typed)
-            read = Select((_NODE, way, _CLASS), links, limit=_MOST_TYPED_FACTS)
-            branches[way, _CLASS] = (read, Filter(call("IN", _CLASS, *classes)))
+            edge = self._edges()[way]
+            for listed in _listings(origins, edge):
+                # Filtered inside, Virtuoso would look up each of the classes for each neighbour of a hub.
+                read = Select((_NODE, way, _CLASS), (listed, edge, typed), limit=_MOST_TYPED_FACTS)
+                branches.append(_Branch((way, _CLASS), (read, Filter(call("IN", _CLASS, *classes)))))
         return _counted(_NODE, branches, _FACTS)
 
     def _around_sets(self, origins: Sequence[Origin]) -> Select:
         # Each edge gets its own copy of the samples: Virtuoso would scan the graph for a union of edges.
         samples = Union(tuple((self._sample(key, origin),) for key, origin in enumerate(origins)))
         nodes = Select((_KEY, _NODE), (samples,), limit=len(origins) * self._sample_size)
-        branches = {
-            (found,): (Select((_KEY, _NODE, found), (nodes, edge), limit=_MOST_FACTS),)
+        branches = [
+            _Branch((found,), (Select((_KEY, _NODE, found), (nodes, edge), limit=_MOST_FACTS),))
             for found, edge in self._edges().items()
-        }
+        ]
         return _counted(_KEY, branches, _FACTS, _NODES)
 
     def _sample(self, key: int, origin: Origin) -> Select:
@@ -201,15 +208,17 @@ class Explorer:
         return classes
 
 
-def _listed(origins: Sequence[Origin]) -> Pattern:
-    return values(_NODE, dict.fromkeys(term for origin in origins for term in origin.terms))
+def _listings(origins: Sequence[Origin], edge: Triple) -> list[Pattern]:
+    """The terms that can have the edge. Grouping a list of both IRIs and literals, Virtuoso loses groups."""
+    terms = dict.fromkeys(term for origin in origins for term in origin.terms)
+    things = [term for term in terms if not isinstance(term, Literal)]
+    literals = [term for term in terms if isinstance(term, Literal) and edge.object == _NODE]
+    return [values(_NODE, some) for some in (things, literals) if some]
 
 
-def _counted(key: Variable, branches: Mapping[Keys, Group], *counts: Bind) -> Select:
+def _counted(key: Variable, branches: Iterable[_Branch], *counts: Bind) -> Select:
     """Each branch is grouped apart, because Virtuoso loses groups that have an unbound key."""
-    grouped = (
-        Select((key, *keys, *counts), where, group_by=(key, *keys)) for keys, where in branches.items()
-    )
+    grouped = (Select((key, *keys, *counts), where, group_by=(key, *keys)) for keys, where in branches)
     columns = (key, _OUT, _IN, _CLASS, *(count.variable for count in counts))
     return Select(columns, (Union(tuple((select,) for select in grouped)),), in_order=True)
 
