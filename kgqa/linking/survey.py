@@ -158,7 +158,9 @@ def _typed(classes: Sequence[URIRef]) -> Group:
 
 def _facts(terms: Group, predicates: Sequence[URIRef]) -> Select:
     subjects = Select((_TERM,), terms, distinct=True, limit=MOST_ROWS)
-    where = (subjects, Triple(_TERM, PREDICATE, OBJECT), among(PREDICATE, predicates), _READABLE)
+    # Given a list of predicates, Virtuoso may scan all their facts once for each term.
+    branches = tuple((subjects, Triple(_TERM, iri, OBJECT), Bind(iri, PREDICATE)) for iri in predicates)
+    where = (Union(branches), _READABLE)
     return Select((_TERM, PREDICATE, OBJECT), where, limit=4 * MOST_ROWS)
 
 
