@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from kgqa.language.runtime import open_session
 from kgqa.language.tokens import fold
 
 REPOSITORY = "Xenova/all-MiniLM-L6-v2"
+REVISION = "751bff37182d3f1213fa05d7196b954e230abad9"
 DIMENSIONS = 384
 _MAX_PIECES = 126
 _MAX_WORD_LENGTH = 100
@@ -23,15 +25,9 @@ class MiniLM:
     def __init__(self) -> None:
         if os.environ.get("KGQA_OFFLINE", "0") not in ("", "0"):
             raise OSError("KGQA_OFFLINE is set")
-        import onnxruntime
-
         tokenizer = json.loads(_fetch("tokenizer.json").read_bytes())
         self._piece_ids: dict[str, int] = tokenizer["model"]["vocab"]
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        self._session = onnxruntime.InferenceSession(
-            _fetch("onnx/model_quantized.onnx"), options, providers=["CPUExecutionProvider"]
-        )
+        self._session = open_session(_fetch("onnx/model_quantized.onnx"))
 
     def encode(self, phrase: str) -> NDArray[np.float32]:
         # One phrase a run: the model quantises over its whole input, so a batch would shift each vector.
@@ -60,7 +56,7 @@ class MiniLM:
 def _fetch(filename: str) -> Path:
     from huggingface_hub import constants, hf_hub_download, hf_hub_url, try_to_load_from_cache
 
-    cached = try_to_load_from_cache(REPOSITORY, filename)
+    cached = try_to_load_from_cache(REPOSITORY, filename, revision=REVISION)
     if isinstance(cached, str):
         return Path(cached)
     if constants.HF_HUB_OFFLINE:
@@ -69,5 +65,6 @@ def _fetch(filename: str) -> Path:
 
     # The hub's client retries a dead network for a long while, so find out first whether there is one.
     timeouts = (_CONNECT_SECONDS, constants.HF_HUB_ETAG_TIMEOUT)
-    requests.head(hf_hub_url(REPOSITORY, filename), timeout=timeouts).raise_for_status()
-    return Path(hf_hub_download(REPOSITORY, filename))
+    url = hf_hub_url(REPOSITORY, filename, revision=REVISION)
+    requests.head(url, timeout=timeouts).raise_for_status()
+    return Path(hf_hub_download(REPOSITORY, filename, revision=REVISION))

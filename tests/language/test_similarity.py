@@ -1,21 +1,30 @@
+import os
+import shutil
 import socket
+import subprocess
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import huggingface_hub
 import numpy as np
 import pytest
 
 from kgqa.language import PhraseSimilarity
-from kgqa.language.minilm import DIMENSIONS, REPOSITORY
+from kgqa.language.minilm import DIMENSIONS, REPOSITORY, REVISION
 
 PHRASES = ["birth place", "", "the longest river in the world", "東京 ?", "word " * 1000]
 
 
 @pytest.fixture
-def with_model(monkeypatch):
-    if not isinstance(huggingface_hub.try_to_load_from_cache(REPOSITORY, "onnx/model_quantized.onnx"), str):
-        pytest.skip("MiniLM is not in the cache")
+def model_file():
+    path = huggingface_hub.try_to_load_from_cache(REPOSITORY, "onnx/model_quantized.onnx", revision=REVISION)
+    return path if isinstance(path, str) else pytest.skip("MiniLM is not in the cache")
+
+
+@pytest.fixture
+def with_model(model_file, monkeypatch):
     monkeypatch.delenv("KGQA_OFFLINE", raising=False)
     monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("a cached model needs no network"))
     return PhraseSimilarity(cache_size=0)
@@ -75,3 +84,24 @@ def test_no_network(monkeypatch, tmp_path):
     monkeypatch.setattr(huggingface_hub.constants, "HF_HUB_OFFLINE", False)
     monkeypatch.setattr(socket, "getaddrinfo", no_such_host)
     assert_falls_back_with_one_warning("no network")
+
+
+def test_running_the_model_writes_nothing_to_the_home_folder(model_file, tmp_path):
+    # ONNX Runtime keeps quiet by itself where it sees the variables of a build server.
+    kept = {name: os.environ[name] for name in ("PATH", "PYTHONPATH", "SYSTEMROOT") if name in os.environ}
+    homes = {"HOME": str(tmp_path), "HF_HUB_CACHE": huggingface_hub.constants.HF_HUB_CACHE}
+    code = "from kgqa.language.minilm import MiniLM; MiniLM().encode('ship')"
+    subprocess.run([sys.executable, "-c", code], env=kept | homes, check=True)
+    assert list(tmp_path.rglob("*")) == []
+
+
+def test_a_newer_model_in_the_cache_is_not_taken(model_file, monkeypatch, tmp_path):
+    snapshot = Path(model_file).parent.parent
+    repository = tmp_path / snapshot.parent.parent.name
+    shutil.copytree(snapshot, repository / "snapshots" / ("0" * 40))
+    (repository / "refs").mkdir()
+    (repository / "refs" / "main").write_text("0" * 40)
+    monkeypatch.delenv("KGQA_OFFLINE", raising=False)
+    monkeypatch.setattr(huggingface_hub.constants, "HF_HUB_CACHE", str(tmp_path))
+    monkeypatch.setattr(huggingface_hub.constants, "HF_HUB_OFFLINE", True)
+    assert_falls_back_with_one_warning("HF_HUB_OFFLINE")
