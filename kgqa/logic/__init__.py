@@ -1,0 +1,1 @@
+"""The meaning of a question: typed, immutable and compositional."""

@@ -1,0 +1,1 @@
+"""What a graph has, as people mean it."""
