@@ -12,9 +12,19 @@ import platformdirs
 
 from kgqa import feedback, matching, mining, retrieval
 from kgqa.answer import Answer
+from kgqa.answer.refusals import first_answer, first_sparql
+from kgqa.answer.written import answer_query
 from kgqa.checks import check_question, check_strategy
 from kgqa.connection import Connection
-from kgqa.endpoint import EndpointTimeout, Source, Table, open_endpoint, time_limit, watch_completeness
+from kgqa.endpoint import (
+    EndpointTimeout,
+    QueryRefused,
+    Source,
+    Table,
+    open_endpoint,
+    time_limit,
+    watch_completeness,
+)
 from kgqa.errors import InputError
 from kgqa.examples import Examples
 from kgqa.extraction import Documents, Extraction, extract
@@ -44,6 +54,7 @@ def connect(
     parser: Parser | None = None,
     cache: bool | FilePath = False,
     relax: bool = True,
+    lenient: bool = False,
     **options: Any,
 ) -> KnowledgeGraph:
     """Connect to a graph. A file is read at once; a server is first contacted by the first question.
@@ -57,6 +68,7 @@ def connect(
     :param parser: a dependency parser in place of the one that ships with kgqa.
     :param cache: a folder in which to keep the graph's profile between runs, or true for the user's cache.
     :param relax: whether a question with no answer falls back on extracted facts and relaxation rules.
+    :param lenient: skip what cannot be parsed in a file, with a warning that counts it.
     :param options: ``auth``, ``headers``, ``preset`` and the others of `kgqa.endpoint.open_endpoint`.
 
     >>> with connect(DEMO_FILE) as kg:
@@ -66,7 +78,7 @@ def connect(
     if not isinstance(lexicon, str | os.PathLike | None):
         raise InputError(f"A lexicon is the path of a file, not {type(lexicon).__name__}.")
     folder = platformdirs.user_cache_path("kgqa") / "profiles" if cache is True else cache
-    endpoint = open_endpoint(source, graph=graph, timeout=timeout, **options)
+    endpoint = open_endpoint(source, graph=graph, timeout=timeout, lenient=lenient, **options)
     return KnowledgeGraph(
         Connection(
             endpoint,
@@ -125,7 +137,7 @@ class KnowledgeGraph:
         check_question(question)
         check_strategy(strategy)
         with time_limit(self.connection.timeout), watch_completeness() as replies:
-            answer = Answer(self.connection, self._interpret(question, strategy), gaps=replies.reasons)
+            answer = first_answer(self.connection, self._interpret(question, strategy), replies)
             may_relax = self.relax if relax is None else relax
             return self._fall_back(answer, replies.reasons) if may_relax else answer
 
@@ -161,7 +173,18 @@ class KnowledgeGraph:
         check_question(question)
         check_strategy(strategy)
         with time_limit(self.connection.timeout):
-            return Answer(self.connection, self._interpret(question, strategy), lazy=True).sparql
+            return first_sparql(self.connection, self._interpret(question, strategy))
+
+    def query(self, sparql: str) -> Answer:
+        """Run a SELECT or ASK query, with the time-out and the row limits of `ask`.
+
+        An update, a SERVICE or a graph outside this connection's raises `InputError`.
+
+        >>> demo().query("PREFIX : <http://example.org/demo/> SELECT ?who { :Alien :director ?who }").labels
+        ['Ridley Scott']
+        """
+        with time_limit(self.connection.timeout):
+            return answer_query(self.connection, sparql)
 
     def subgraph(
         self,
@@ -379,7 +402,14 @@ class KnowledgeGraph:
     def _fall_back(self, answer: Answer, gaps: Iterable[str]) -> Answer:
         """The answer, or a better one from extracted facts and relaxation rules."""
         table = Table(answer.columns, answer.rows, answer.complete)
-        found = self._searcher.fall_back(answer.interpretation, table)
+        try:
+            found = self._searcher.fall_back(answer.interpretation, table)
+        except QueryRefused as error:
+            gaps = (
+                *answer.gaps,
+                f"A relaxed reading was passed over, because its query was refused. {error}",
+            )
+            return Answer(self.connection, answer.interpretation, table=table, gaps=gaps)
         if found is None:
             return answer
         return Answer(

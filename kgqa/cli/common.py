@@ -60,7 +60,12 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--no-relax", action="store_true", help="use neither relaxation nor a fallback on text"
     )
+    add_lenient_option(group)
     group.add_argument("--auth-user", metavar="NAME", help="log in; the password is read from KGQA_PASSWORD")
+
+
+def add_lenient_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--lenient", action="store_true", help="skip what cannot be parsed in an RDF file")
 
 
 def add_strategy_option(parser: argparse.ArgumentParser) -> None:
@@ -82,6 +87,7 @@ def open_graph(options: argparse.Namespace) -> KnowledgeGraph:
         timeout=options.timeout,
         cache=options.cache,
         relax=not options.no_relax,
+        lenient=options.lenient,
         preset=options.preset,
         auth=(options.auth_user, password) if options.auth_user else os.environ.get("KGQA_BEARER") or None,
     )

@@ -24,10 +24,9 @@ def add_commands(commands: Commands) -> None:
 
 def _serve(options: argparse.Namespace) -> None:
     try:
-        import uvicorn
-
         from kgqa.web import create_app
         from kgqa.web.guard import is_loopback
+        from kgqa.web.server import make_server
     except ImportError as error:
         raise KgqaError(f"Serving needs {error.name}: pip install 'kgqa[web]'") from error
 
@@ -43,10 +42,7 @@ def _serve(options: argparse.Namespace) -> None:
             if options.lexicon is None:
                 tell("Lessons last until the service stops. Use --lexicon FILE to keep them.")
             tell(f"Serving {kg.connection.endpoint.name} at http://{address}:{port}/")
-            config = uvicorn.Config(
-                create_app(kg, token=token), log_level="warning", timeout_graceful_shutdown=5
-            )
-            uvicorn.Server(config).run([listener])
+            make_server(create_app(kg, token=token)).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:

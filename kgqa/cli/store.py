@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 import kgqa
-from kgqa.cli.common import Commands, add_command, add_group, show, tell
+from kgqa.cli.common import Commands, add_command, add_group, add_lenient_option, show, tell
 from kgqa.text import text_table
 
 
@@ -22,6 +22,7 @@ def add_commands(commands: Commands) -> None:
     load = add_command(group, "load", _load, "load RDF files, or folders of them, into a running store")
     load.add_argument("paths", nargs="+", metavar="FILE")
     load.add_argument("-g", "--graph", metavar="IRI", help="the named graph to load into")
+    add_lenient_option(load)
 
     stop = add_command(group, "stop", _stop, "stop a store")
     stop.add_argument("--remove", action="store_true", help="delete its data too")
@@ -46,7 +47,7 @@ def _start(options: argparse.Namespace) -> None:
 
 def _load(options: argparse.Namespace) -> None:
     store = kgqa.stores.find(options.name)
-    count = store.load(*options.paths, graph=options.graph)
+    count = store.load(*options.paths, graph=options.graph, lenient=options.lenient)
     show(f"Loaded {count:,} triples into {store.url}")
 
 

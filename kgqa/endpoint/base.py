@@ -16,10 +16,13 @@ from kgqa.endpoint.context import map_concurrently, remaining_time, report_incom
 from kgqa.endpoint.dialects import Dialect
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.table import Table
-from kgqa.errors import EndpointError
+from kgqa.endpoint.written import WrittenQuery
+from kgqa.errors import EndpointError, InputError
 from kgqa.sparql import Ask, Group, Query, Select, Triple
 
 Self = TypeVar("Self", bound="Endpoint")
+
+MAX_ROWS = 100_000
 
 _CACHE_BYTES = 32_000_000
 _CACHE_SECONDS = 600
@@ -81,15 +84,22 @@ class Endpoint(ABC):
         """Run queries concurrently, within the host's connection limit."""
         return map_concurrently(self.select, list(queries), self.preset.max_connections)
 
-    def select_all(self, query: Select, *, max_rows: int = 100_000) -> Table:
+    def select_all(self, query: Select, *, max_rows: int = MAX_ROWS) -> Table:
         """Run a query, paging past the store's row limit. Beyond `max_rows` the table is incomplete."""
         if query.limit is None or query.limit > max_rows:
             query = replace(query, limit=max_rows + 1)
-        table = self._select_all(query)
-        if len(table) <= max_rows:
-            return table
-        report_incomplete(f"The result has more than {max_rows:,} rows.")
-        return Table(table.columns, table.rows[:max_rows], complete=False)
+        return _at_most(max_rows, self._select_all(query))
+
+    def confine(self, query: WrittenQuery) -> WrittenQuery:
+        """The query as it may be sent. It is an `InputError` to name a graph outside this endpoint's."""
+        if query.chooses_graphs:
+            raise InputError(f"{self.name} is one merged graph, so a query cannot use FROM or GRAPH.")
+        return query
+
+    def run_written(self, query: WrittenQuery, *, max_rows: int = MAX_ROWS) -> Table:
+        """Run a query from `confine`, within the limits of `select_all`. An ASK has one row for yes."""
+        with self._limited():
+            return _at_most(max_rows, self._fetch_written(query, max_rows + 1))
 
     def text_match(self, variable: Variable, alternatives: Sequence[Sequence[str]]) -> Group | None:
         """The dialect's text search, or `None` if this store has no text index."""
@@ -101,6 +111,9 @@ class Endpoint(ABC):
 
     def _select_all(self, query: Select) -> Table:
         return self.select(query)
+
+    def _fetch_written(self, query: WrittenQuery, max_rows: int) -> Table:
+        raise InputError(f"{self.name} runs only the queries that kgqa.sparql.parse reads.")
 
     def _limited(self) -> AbstractContextManager[None]:
         """The caller's time limit or, if there is none, the endpoint's own."""
@@ -143,3 +156,10 @@ class Endpoint(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
+
+
+def _at_most(max_rows: int, table: Table) -> Table:
+    if len(table) <= max_rows:
+        return table
+    report_incomplete(f"The result has more than {max_rows:,} rows.")
+    return Table(table.columns, table.rows[:max_rows], complete=False)

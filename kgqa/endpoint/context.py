@@ -21,6 +21,8 @@ class Completeness:
     """Why rows may be missing from the replies seen so far; empty when none can be."""
 
     reasons: list[str] = field(default_factory=list)
+    #: Why the store refused candidate queries that were then passed over.
+    refusals: list[str] = field(default_factory=list)
 
     @property
     def complete(self) -> bool:
@@ -68,6 +70,11 @@ def report_incomplete(reason: str) -> None:
     for seen in _watchers.get():
         if reason not in seen.reasons:
             seen.reasons.append(reason)
+
+
+def report_refusal(reason: str) -> None:
+    for seen in _watchers.get():
+        seen.refusals.append(reason)
 
 
 def in_background(job: Callable[[], Result]) -> Future[Result]:

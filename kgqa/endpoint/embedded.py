@@ -1,23 +1,23 @@
-"""A store in this process: Oxigraph, reached through SPARQL like any other."""
+"""A file's graph: Oxigraph in child processes, reached through SPARQL like any other store."""
 
 from __future__ import annotations
 
 import threading
-from concurrent.futures import wait
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-import pyoxigraph
 from rdflib import URIRef
 
-from kgqa.endpoint.context import in_background, remaining_time
+from kgqa.endpoint.context import remaining_time
 from kgqa.endpoint.dialects import Dialect
-from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
+from kgqa.endpoint.errors import QueryRefused
 from kgqa.endpoint.presets import Preset
-from kgqa.endpoint.results import from_oxigraph, truth_table
+from kgqa.endpoint.processes.keeper import LOST, Keeper, start_keeper
+from kgqa.endpoint.processes.pool import Pool
+from kgqa.endpoint.rdf_files import load_file
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
+from kgqa.endpoint.written import WrittenQuery
+from kgqa.errors import EndpointError, InputError
 from kgqa.sparql import Query, Select, Service, in_scope, make_iri, walk
 
 _MAX_ROWS = 2_000_000
@@ -25,10 +25,18 @@ _MAX_ROWS = 2_000_000
 
 class EmbeddedStore(Store):
     def __init__(
-        self, data: pyoxigraph.Store, name: str, *, preset: Preset, graphs: tuple[URIRef, ...], timeout: float
+        self,
+        path: Path,
+        *,
+        preset: Preset,
+        graphs: tuple[URIRef, ...],
+        timeout: float,
+        lenient: bool,
+        max_query_bytes: int,
     ) -> None:
-        super().__init__(name, preset, graphs, timeout)
-        self._data = data
+        super().__init__(str(path), preset, graphs, timeout)
+        keeper = _load(path, graphs, lenient)
+        self._pool = Pool(keeper, self.name, size=preset.max_connections, max_memory=max_query_bytes)
         self._request_count = 0
         self._lock = threading.Lock()
 
@@ -48,40 +56,42 @@ class EmbeddedStore(Store):
     def request_count(self) -> int:
         return self._request_count
 
+    def close(self) -> None:
+        super().close()
+        self._pool.close()
+
     def _fetch(self, query: Query, text: str) -> Table:
+        if "SERVICE" in text and any(isinstance(pattern, Service) for pattern in walk(query)):
+            raise QueryRefused(f"{self.name} is a file, whose store calls no SERVICE.")
+        table = self._evaluate(text, _MAX_ROWS + 1)
+        if len(table) > _MAX_ROWS:
+            raise QueryRefused(f"A query on {self.name} has more than {_MAX_ROWS:,} results.")
+        return (
+            table.with_columns(query.variables or in_scope(query.where)) if type(query) is Select else table
+        )
+
+    def _fetch_written(self, query: WrittenQuery, max_rows: int) -> Table:
+        return self._evaluate(query.text, max_rows)
+
+    def _evaluate(self, text: str, max_rows: int) -> Table:
         with self._lock:
             self._request_count += 1
-        return evaluate(self._data, query, text, self.name)
+        return self._pool.run(text, remaining_time() or 0.0, max_rows)
 
 
-def evaluate(data: pyoxigraph.Store, query: Query, text: str, name: str) -> Table:
-    """Run a query within the time limit. Oxigraph cannot be stopped, so one that overruns is left behind."""
-    if "SERVICE" in text and any(isinstance(pattern, Service) for pattern in walk(query)):
-        raise QueryRefused(f"{name} is read in this process, which calls no SERVICE.")
-    if remaining_time() != 0:
-        job = in_background(partial(_collect, data, query, text, name))
-        if wait([job], remaining_time()).done and (table := job.result()) is not None:
-            return table
-    raise EndpointTimeout(f"A query on {name} did not finish within the time limit.")
-
-
-def _collect(data: pyoxigraph.Store, query: Query, text: str, name: str) -> Table | None:
-    rows = []
+def _load(path: Path, graphs: tuple[URIRef, ...], lenient: bool) -> Keeper:
     try:
-        solutions: Any = data.query(text)
-        if not isinstance(query, Select):
-            return truth_table(bool(solutions))
-        columns = tuple(map(str, query.variables or in_scope(query.where)))
-        for solution in solutions:
-            rows.append(tuple([from_oxigraph(solution[column]) for column in columns]))
-            if remaining_time() == 0:
-                return None
-            if len(rows) > _MAX_ROWS:
-                raise OverflowError(f"it has more than {_MAX_ROWS:,} results")
-    except BaseException as error:  # A panic in Rust is no Exception.
-        problem = str(error)
-    else:
-        return Table(columns, rows)
-    finally:
-        solutions = None  # Only the thread that made it may drop it, and a traceback would carry it off.
-    raise QueryRefused(f"Oxigraph could not run a query on {name}: {problem}")
+        keeper = load_file(path, start_keeper, lenient=lenient)
+    except LOST as error:
+        raise EndpointError(
+            f"The process that reads {path} could not start, or ended for lack of memory ({error!r})."
+        ) from None
+    if not keeper.has_triples:
+        keeper.close()
+        raise InputError(f"{path} holds no triples.")
+    for graph in graphs:
+        if str(graph) not in keeper.graphs:
+            keeper.close()
+            present = ", ".join(sorted(keeper.graphs)[:10]) or "none"
+            raise InputError(f"{path} has no graph {graph}. It has: {present}.")
+    return keeper

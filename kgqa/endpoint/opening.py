@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-import pyoxigraph
 from rdflib import URIRef
 
 from kgqa.endpoint.access import Access, Auth
@@ -23,7 +22,7 @@ from kgqa.endpoint.dialects import DIALECTS, Dialect
 from kgqa.endpoint.embedded import EmbeddedStore
 from kgqa.endpoint.federation import Federation
 from kgqa.endpoint.presets import PRESETS, Preset
-from kgqa.endpoint.rdf_files import load_file
+from kgqa.endpoint.processes.pool import MAX_MEMORY
 from kgqa.endpoint.remote import RemoteStore
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.transport import HttpTransport
@@ -54,6 +53,8 @@ def open_endpoint(
     max_connections: int | None = None,
     requests_per_second: float | None = None,
     max_reply_bytes: int = 64_000_000,
+    max_query_bytes: int = MAX_MEMORY,
+    lenient: bool = False,
 ) -> Endpoint:
     """Open a URL, a preset, a SPARQLWrapper, an RDF file, or a list of these as a federation.
 
@@ -66,10 +67,12 @@ def open_endpoint(
     :param dialect: a dialect or its name; by default the store is probed.
     :param auth: ``(user, password)``, a bearer token, or a `requests.auth` object such as for digest.
     :param verify: the path of a certificate authority's file, or whether to check certificates at all.
+    :param max_query_bytes: the memory that the queries on a file may take together, beyond the data.
+    :param lenient: skip what cannot be parsed in a file, with a warning.
     """
     if isinstance(source, Endpoint):
         return source
-    _check_positive(timeout=timeout, max_reply_bytes=max_reply_bytes)
+    _check_positive(timeout=timeout, max_reply_bytes=max_reply_bytes, max_query_bytes=max_query_bytes)
     limits = {"max_connections": max_connections, "requests_per_second": requests_per_second}
     _check_positive(**{name: value for name, value in limits.items() if value is not None})
     graphs = _graphs(graph)
@@ -86,6 +89,8 @@ def open_endpoint(
             max_connections=max_connections,
             requests_per_second=requests_per_second,
             max_reply_bytes=max_reply_bytes,
+            max_query_bytes=max_query_bytes,
+            lenient=lenient,
         )
         if len(source) == 1:
             return open_member(source[0], graph=graph)
@@ -94,10 +99,14 @@ def open_endpoint(
     if isinstance(source, str) and source.strip().lower() in PRESETS:
         source = PRESETS[source.strip().lower()].url or source
     if isinstance(source, os.PathLike) or (isinstance(source, str) and not _is_remote(source)):
-        path = _path(os.fspath(source))
-        data = load_file(path)
-        _check_graphs(data, graphs, path)
-        return EmbeddedStore(data, str(path), preset=_preset(preset), graphs=graphs, timeout=timeout)
+        return EmbeddedStore(
+            _path(os.fspath(source)),
+            preset=_preset(preset),
+            graphs=graphs,
+            timeout=timeout,
+            lenient=lenient,
+            max_query_bytes=max_query_bytes,
+        )
 
     access = _access(source)
     graphs = graphs or _graphs(
@@ -141,13 +150,6 @@ def _as_store(endpoint: Endpoint) -> Store:
     if not isinstance(endpoint, Store):
         raise InputError("A member of a federation must be a single store. List all the stores in one list.")
     return endpoint
-
-
-def _check_graphs(data: pyoxigraph.Store, graphs: tuple[URIRef, ...], path: Path) -> None:
-    present = sorted(graph.value for graph in data.named_graphs())
-    for graph in graphs:
-        if str(graph) not in present:
-            raise InputError(f"{path} has no graph {graph}. It has: {', '.join(present[:10]) or 'none'}.")
 
 
 def _is_remote(source: str) -> bool:

@@ -61,6 +61,8 @@ class Preset:
     requests_per_second: float | None = None
     #: Whether a request that seems stuck may be sent a second time while the first is still open.
     allows_hedging: bool = True
+    #: A word in some label at `url`. Text search is used only if it finds the word.
+    known_name: str | None = None
 
 
 DBPEDIA = Preset(
@@ -96,6 +98,7 @@ DBPEDIA = Preset(
     max_rows=10_000,
     max_query_seconds=120,
     requests_per_second=50,
+    known_name="Berlin",
     allows_hedging=False,
 )
 
@@ -119,6 +122,7 @@ WIKIDATA = Preset(
     max_query_seconds=60,
     max_connections=4,
     requests_per_second=10,
+    known_name="Berlin",
     allows_hedging=False,
 )
 

@@ -17,6 +17,7 @@ from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
+from kgqa.endpoint.written import WrittenQuery
 from kgqa.errors import EndpointError
 from kgqa.sparql import Ask, Bind, Filter, Order, Query, Select, Triple, call, in_scope, make_iri, render
 
@@ -95,8 +96,10 @@ class RemoteStore(Store):
         thing, predicate, text = Variable("thing"), Variable("predicate"), Variable("text")
         if self.dialect.text_match(text, [["word"]]) is None:
             return False
-        if self.name == self.preset.url:  # A public service whose search is documented.
-            return True
+        if self.name == self.preset.url and self.preset.known_name:  # Sampling would scan a public graph.
+            return self._finds(
+                Triple(thing, self.preset.label_predicates[0], text), [[self.preset.known_name]]
+            )
         is_text = Filter(
             call("&&", call("isLiteral", text), call("REGEX", call("STR", text), Literal("[a-z]{3}")))
         )
@@ -105,12 +108,16 @@ class RemoteStore(Store):
             sample = self._whole(Select((text,), (fact, is_text), limit=10))
             words = [[max(words, key=len)] for words in searchable([str(row[0]).split() for row in sample])]
             if words:
-                try:
-                    match = self.dialect.text_match(text, words) or ()
-                    return bool(self._whole(Select((text,), (fact, *match), limit=1)).rows)
-                except QueryRefused:
-                    return False
+                return self._finds(fact, words)
         return False
+
+    def _finds(self, fact: Triple, words: Sequence[Sequence[str]]) -> bool:
+        text = Variable(fact.object)
+        try:
+            match = self.dialect.text_match(text, words) or ()
+            return bool(self._whole(Select((text,), (fact, *match), limit=1)).rows)
+        except QueryRefused:
+            return False
 
     def _whole(self, query: Select) -> Table:
         table = self.select(query)
@@ -126,6 +133,29 @@ class RemoteStore(Store):
     def _fetch(self, query: Query, text: str) -> Table:
         if isinstance(query, Select):
             return self._fetch_rows(query, text, _USUAL_ROW_LIMIT)
+        return self._yes_or_no(text)
+
+    def _fetch_written(self, query: WrittenQuery, max_rows: int) -> Table:
+        if query.is_ask:
+            return self._yes_or_no(self._text(query))
+        # A sorted result is computed whole in any case, and Virtuoso refuses to sort under a high limit.
+        if not query.is_sorted and (query.limit is None or query.limit > max_rows):
+            query = replace(query, limit=max_rows)
+        result = self._request(self._text(query))
+        table = result.table
+        if self.dialect.is_partial(result.reply):
+            return self._incomplete(table, "ran out of time and sent part of a result")
+        if not self._is_cut(query, result):
+            return table
+        paged = self._read_on(query, table, len(table), max_rows)
+        if len(set(paged.rows)) < len(paged):  # The pages may overlap, and text cannot be given an order.
+            paged = replace(table, complete=False)
+        return paged if paged.complete else self._incomplete(paged, f"cut a result at {len(paged):,} rows")
+
+    def _text(self, query: Query | WrittenQuery) -> str:
+        return self.dialect.write_text(query) if isinstance(query, WrittenQuery) else super()._text(query)
+
+    def _yes_or_no(self, text: str) -> Table:
         result = self._request(text)
         if self.dialect.is_partial(result.reply) and not result.table.rows:
             raise EndpointTimeout(f"{self.name} ran out of time before it could say yes or no.")
@@ -155,7 +185,7 @@ class RemoteStore(Store):
         table = max(first, table, key=len)
         return self._incomplete(table, f"cut a result at {len(table):,} rows")
 
-    def _read_on(self, query: Select, start: Table, page_size: int, max_rows: int) -> Table:
+    def _read_on(self, query: Select | WrittenQuery, start: Table, page_size: int, max_rows: int) -> Table:
         rows = list(start.rows)
         while len(rows) < min(query.limit or max_rows, max_rows):
             wanted = min(_USUAL_ROW_LIMIT, (query.limit or max_rows) - len(rows))
@@ -176,7 +206,7 @@ class RemoteStore(Store):
                 return Table(start.columns, rows)
         return Table(start.columns, rows, complete=len(rows) == query.limit)
 
-    def _is_cut(self, query: Select, result: Result) -> bool:
+    def _is_cut(self, query: Select | WrittenQuery, result: Result) -> bool:
         count = len(result.table)
         is_record = count >= self._most_rows_seen
         self._most_rows_seen = max(count, self._most_rows_seen)
@@ -211,13 +241,10 @@ class RemoteStore(Store):
                 self._row_limit = count
         return result
 
-    def _in_order(self, query: Select, table: Table) -> Table:
-        """The table with the query's columns, whatever order the store put them in."""
-        columns = tuple(map(str, query.variables or in_scope(query.where)))
-        if columns == table.columns:
-            return table
-        cells = (dict(zip(table.columns, row, strict=True)) for row in table)
-        return Table(columns, [tuple(map(row.get, columns)) for row in cells])
+    def _in_order(self, query: Select | WrittenQuery, table: Table) -> Table:
+        return (
+            table.with_columns(query.variables or in_scope(query.where)) if type(query) is Select else table
+        )
 
     def _incomplete(self, table: Table, what_happened: str) -> Table:
         report_incomplete(f"{self.name} {what_happened}.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -23,3 +23,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    def with_columns(self, names: Iterable[str]) -> Table:
+        """The table with these columns, whatever order the store put them in."""
+        columns = tuple(map(str, names))
+        if columns == self.columns:
+            return self
+        cells = (dict(zip(self.columns, row, strict=True)) for row in self.rows)
+        return Table(columns, [tuple(map(row.get, columns)) for row in cells], self.complete)

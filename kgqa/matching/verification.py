@@ -10,7 +10,8 @@ from rdflib import BNode, Literal, Variable
 
 from kgqa.connection import Connection
 from kgqa.endpoint import EndpointTimeout, QueryRefused, remaining_time, time_limit
-from kgqa.endpoint.context import report_incomplete
+from kgqa.endpoint.context import report_incomplete, report_refusal
+from kgqa.errors import InputError
 from kgqa.language import is_plural
 from kgqa.linking import ValueKind, value_kind
 from kgqa.matching.candidates import Candidate
@@ -59,8 +60,10 @@ def _sample(connection: Connection, sketches: Sequence[tuple[Slot, Group]]) -> l
     branches = tuple((_branch(key, *sketch),) for key, sketch in enumerate(sketches))
     try:
         table = connection.endpoint.select(Select((_KEY, _FOUND), (Union(branches),), in_order=True))
-    except QueryRefused:
+    except (QueryRefused, InputError) as error:  # The second is a term that SPARQL cannot name.
         table = None
+        if len(sketches) == 1:
+            report_refusal(str(error))
     # One odd candidate must not cost the others their evidence. Virtuoso may also lose constant columns.
     if table is None or any(None in row for row in table):
         half = len(sketches) // 2

@@ -62,10 +62,13 @@ class Store:
     def running(self) -> bool:
         return self._server.running()
 
-    def load(self, *paths: FilePath, graph: str | None = None, progress: bool = True) -> int:
+    def load(
+        self, *paths: FilePath, graph: str | None = None, progress: bool = True, lenient: bool = False
+    ) -> int:
         """Load RDF files, or folders of them, into a named graph, and return the number of triples read.
 
-        Every file is checked first, so a syntax error loads nothing.
+        Every file is checked first, so a syntax error loads nothing. With ``lenient``, what cannot
+        be parsed is skipped with a warning.
         """
         if not paths:
             raise InputError("Name at least one RDF file to load.")
@@ -74,7 +77,9 @@ class Store:
                 raise EndpointError(f"The store {self.name!r} is not running. Start it first.")
             with tempfile.TemporaryDirectory(prefix="batches-", dir=self._folder) as staging:
                 label = "Reading" if progress else None
-                batches = write_batches(paths, str(graph or DEFAULT_GRAPH), Path(staging), label)
+                batches = write_batches(
+                    paths, str(graph or DEFAULT_GRAPH), Path(staging), label, lenient=lenient
+                )
                 total = sum(batch.size for batch in batches)
                 with progress_bar("Loading" if progress else None, total=total, unit=" triples") as bar:
                     for batch in batches:

@@ -8,6 +8,7 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, Response
 from fastapi.staticfiles import StaticFiles
+from starlette.requests import ClientDisconnect
 
 import kgqa
 from kgqa.endpoint import EndpointTimeout
@@ -50,5 +51,9 @@ def create_app(kg: KnowledgeGraph, *, token: str | None = None) -> FastAPI:
     def malformed(_: Request, error: RequestValidationError) -> Response:
         problems = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors()[:5])
         return refusal(422, "; ".join(problems))
+
+    @app.exception_handler(ClientDisconnect)
+    def unfinished(*_: object) -> Response:
+        return refusal(408, "The request was not sent whole.")
 
     return app

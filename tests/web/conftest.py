@@ -3,9 +3,9 @@ import threading
 from contextlib import ExitStack
 
 import pytest
-import uvicorn
 
 from kgqa.web import create_app
+from kgqa.web.server import make_server
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def serve():
         def start(kg, **options):
             stack.enter_context(kg)
             listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
-            server = uvicorn.Server(uvicorn.Config(create_app(kg, **options), log_level="warning"))
+            server = make_server(create_app(kg, **options))
             thread = threading.Thread(target=server.run, args=([listener],))
             url = f"http://127.0.0.1:{listener.getsockname()[1]}"
             thread.start()

@@ -1,8 +1,10 @@
 import json
 import re
 import shutil
+import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -11,6 +13,7 @@ import requests
 
 import kgqa
 from kgqa.graph import DEMO_FILE
+from kgqa.web import server
 
 QUESTION = "Who directed Alien?"
 SCOTT = "http://example.org/demo/Ridley_Scott"
@@ -144,6 +147,48 @@ def test_gerbil(url):
     assert found["results"]["bindings"] == [{found["head"]["vars"][0]: {"type": "uri", "value": SCOTT}}]
     assert answers("Did Ridley Scott direct Alien?")["boolean"] is True
     assert requests.post(f"{url}/gerbil", {"query": "Wer?", "lang": "de"}).status_code == 400
+
+
+@pytest.mark.parametrize("name", ["Amélie", "Fast & Furious", "C++", "100% Love", "50%25 &lang=de off"])
+def test_gerbil_escapes_nothing_and_other_clients_do(url, name):
+    question, form = f"Who directed {name}?", {"Content-Type": "application/x-www-form-urlencoded"}
+    for options in (
+        {"data": f"query={question}&lang=en".encode(), "headers": form},
+        {"data": {"query": question, "lang": "en"}},
+        {"files": {"query": (None, question)}},
+        {"params": {"query": question}},
+    ):
+        (entry,) = requests.post(f"{url}/gerbil", **options).json()["questions"]
+        assert entry["question"][0]["string"] == question
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        "",
+        "GET /api/about HTTP/1.1\r\nHo",
+        "POST /api/ask HTTP/1.1\r\nHost: localhost\r\nContent-Length: 50\r\n\r\n{",
+        "POST /gerbil HTTP/1.1\r\nHost: localhost\r\nContent-Length: 50\r\n\r\nquery=",
+        "GET / HTTP/1.1\r\nHost: localhost\r\n\r\nGET / HT",
+    ],
+    ids=["nothing", "headers", "JSON", "form", "second request"],
+)
+def test_a_half_sent_request_is_dropped(monkeypatch, serve, capfd, sent):
+    monkeypatch.setattr(server, "REQUEST_SECONDS", 0.3)
+    port = int(serve(kgqa.demo()).rpartition(":")[2])
+    with socket.create_connection(("127.0.0.1", port), timeout=20) as client:
+        client.sendall(sent.encode())
+        while client.recv(65536):
+            pass
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_a_slow_answer_is_not_taken_for_a_slow_request(monkeypatch, serve):
+    monkeypatch.setattr(server, "REQUEST_SECONDS", 1)
+    kg = kgqa.demo()
+    ask = kg.ask
+    monkeypatch.setattr(kg, "ask", lambda *given, **options: time.sleep(1.5) or ask(*given, **options))
+    assert post(serve(kg), "ask", {"question": QUESTION}).json()["values"] == [SCOTT]
 
 
 def test_twenty_clients_get_the_same_answers_as_one(serve, serve_rdf):

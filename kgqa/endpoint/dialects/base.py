@@ -7,10 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from rdflib import Variable
+from rdflib import URIRef, Variable
 
 from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.table import Table
+from kgqa.endpoint.written import WrittenQuery
 from kgqa.errors import EndpointError
 from kgqa.sparql import Ask, Group, Select, Term, render, values
 
@@ -41,6 +42,8 @@ class Dialect:
 
     #: Whether ``"x"`` and ``"x"^^xsd:string`` fail to match, as they did before RDF 1.1.
     has_two_kinds_of_string = False
+    #: The graphs in which the store describes itself. They are no part of the user's data.
+    system_graphs: tuple[URIRef, ...] = ()
 
     def recognises(self, reply: Reply) -> bool:
         """Whether this reply to a trivial SELECT came from such a store."""
@@ -57,6 +60,10 @@ class Dialect:
     def write(self, query: Select | Ask) -> str:
         """The text to send, which may use the store's extensions."""
         return render(query)
+
+    def write_text(self, query: WrittenQuery) -> str:
+        """The text to send for a user's query that the model does not hold."""
+        return query.text
 
     def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
         """Request parameters that make the store give up when the client does."""

@@ -12,6 +12,7 @@ from kgqa.endpoint.dialects.base import AnyQuery, Dialect, Reply
 from kgqa.endpoint.dialects.search import NOTHING, searchable
 from kgqa.endpoint.errors import QueryRefused
 from kgqa.endpoint.table import Row, Table
+from kgqa.endpoint.written import UNUSED, WrittenQuery
 from kgqa.sparql import (
     Aggregate,
     Ask,
@@ -20,6 +21,7 @@ from kgqa.sparql import (
     Exists,
     Expression,
     Filter,
+    Graph,
     Group,
     Pattern,
     Select,
@@ -49,7 +51,6 @@ SYSTEM_GRAPHS = (
 KEEP_JOIN_ORDER = 'DEFINE sql:select-option "order"\n'
 
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-_UNUSED = URIRef("urn:kgqa:unused")
 _CONTAINS = URIRef("bif:contains")
 _ONE = Literal("1.0", datatype=XSD.decimal)
 _MAX_SORTED_ROWS = 10_000
@@ -61,6 +62,7 @@ _BOOLEAN, _FLOATS = XSD.boolean, (XSD.double, XSD.float)
 _TEST = re.compile(
     r"[<>!=]=?|&&|\|\||(NOT )?IN|IS[A-Z]+|BOUND|REGEX|CONTAINS|STR(STARTS|ENDS)|SAMETERM", re.IGNORECASE
 )
+_STRING_OR_CONTAINS = re.compile(r'"(?:[^"\\]|\\.)*"|<(bif:contains)>')
 _ROUNDED = re.compile(r".*e\+.*|-?0*\.?0*(\d\.?){6}(e.*)?")
 # The index knows the letters of an early Unicode. A word with none of them is an error.
 _INDEXED = re.compile(
@@ -76,6 +78,7 @@ class Virtuoso(Dialect):
     refusal_sign = re.compile(r"Virtuoso (?!40001|08)\w{5} Error")
 
     has_two_kinds_of_string = True
+    system_graphs = SYSTEM_GRAPHS
 
     def recognises(self, reply: Reply) -> bool:
         # A reverse proxy may replace the header, but it leaves these members of the JSON alone.
@@ -90,8 +93,14 @@ class Virtuoso(Dialect):
         is_lookup = _CONTAINS in predicates or (advice and any(isinstance(p, Variable) for p in predicates))
         if len(query.graphs) == 1 and is_lookup:
             # It may take one graph for tiny, and then scan it rather than use an index. Of two, never.
-            query = replace(query, graphs=(*query.graphs, _UNUSED))
-        return advice + render(query, without_graphs=() if query.graphs else SYSTEM_GRAPHS)
+            query = replace(query, graphs=(*query.graphs, UNUSED))
+        names = [each.name for each in walk(query) if isinstance(each, Graph)]
+        is_chosen = query.graphs or any(type(each) is URIRef for each in names)
+        return advice + ("" if is_chosen else _hiding(bool(names))) + _with_bare_contains(render(query))
+
+    def write_text(self, query: WrittenQuery) -> str:
+        hiding = "" if query.mentioned_graphs else _hiding(query.chooses_graphs)
+        return hiding + _with_bare_contains(query.text)
 
     def timeout_parameters(self, seconds: float) -> Mapping[str, str]:
         return {"timeout": str(max(1000, int(seconds * 1000)))}  # Anything lower is ignored.
@@ -125,6 +134,19 @@ class Virtuoso(Dialect):
         if not phrases:
             return (NOTHING,)
         return (Triple(variable, _CONTAINS, Literal(" OR ".join(f"({phrase})" for phrase in phrases))),)
+
+
+def _hiding(named_too: bool) -> str:
+    """Pragmas that hide the system graphs. Beside them, ``GRAPH <iri>`` has no rows and is always true."""
+    kinds = ("default", "named") if named_too else ("default",)
+    return "".join(f"DEFINE input:{kind}-graph-exclude <{iri}>\n" for kind in kinds for iri in SYSTEM_GRAPHS)
+
+
+def _with_bare_contains(text: str) -> str:
+    """In angle brackets, newer releases take it for an ordinary predicate, and find nothing."""
+    if f"<{_CONTAINS}>" not in text:
+        return text
+    return _STRING_OR_CONTAINS.sub(lambda match: match[1] or match[0], text)
 
 
 def _with_booleans(query: Select, table: Table) -> Table:
@@ -225,9 +247,9 @@ def _with_unfixed_keys(query: Select, keys: frozenset[Expression]) -> Select:
     def unfixed(pattern: Pattern) -> Pattern:
         match pattern:
             case Values((key,), ((URIRef(),),)) if key in keys and key in joined:
-                return replace(pattern, rows=(*pattern.rows, (_UNUSED,)))
+                return replace(pattern, rows=(*pattern.rows, (UNUSED,)))
             case Filter(Call("IN", (key, URIRef() as iri))) if key in keys:
-                return Filter(call("IN", key, iri, _UNUSED))
+                return Filter(call("IN", key, iri, UNUSED))
             case Select():
                 return _with_unfixed_keys(pattern, keys & frozenset(pattern.variables))
         return pattern

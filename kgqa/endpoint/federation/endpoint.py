@@ -14,6 +14,7 @@ from kgqa.endpoint.context import watch_completeness
 from kgqa.endpoint.dialects import Dialect
 from kgqa.endpoint.dialects.search import Alternatives, mark
 from kgqa.endpoint.federation.bridges import BridgeCache
+from kgqa.endpoint.federation.copying import run_on_copy
 from kgqa.endpoint.federation.evaluation import Evaluator
 from kgqa.endpoint.federation.member import Member, gather
 from kgqa.endpoint.federation.sources import Sources
@@ -22,6 +23,7 @@ from kgqa.endpoint.federation.view import MemberView
 from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.store import Store
 from kgqa.endpoint.table import Table
+from kgqa.endpoint.written import WrittenQuery
 from kgqa.errors import EndpointError
 from kgqa.sparql import Ask, Bind, Group, Query, Select, Triple, in_scope, is_writable, render
 
@@ -93,6 +95,9 @@ class Federation(Endpoint):
         for member in self._members:
             member.store.close()
         super().close()
+
+    def _fetch_written(self, query: WrittenQuery, max_rows: int) -> Table:
+        return run_on_copy(self, query, max_rows)
 
     def _evaluate(self, query: Select) -> Table:
         with watch_completeness() as seen, self._sources() as sources:

@@ -12,9 +12,11 @@ from typing import Any
 import pyoxigraph
 from rdflib import XSD, BNode, Literal, URIRef, Variable
 
-from kgqa.endpoint.embedded import evaluate
+from kgqa.endpoint.context import remaining_time
+from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.federation.planning import names
 from kgqa.endpoint.federation.sources import Solution
+from kgqa.endpoint.results import from_oxigraph
 from kgqa.sparql import (
     Aggregate,
     Bind,
@@ -25,6 +27,7 @@ from kgqa.sparql import (
     Values,
     call,
     descendants,
+    in_scope,
     is_writable,
     make_iri,
     make_literal,
@@ -112,8 +115,25 @@ def _run(query: Select, solutions: list[Solution]) -> list[tuple[Any, ...]]:
         query = rewrite(query, _see_through_stand_ins)
     query = replace(query, where=(Values((_ROW, *map(Variable, variables)), rows),))
     originals = {stand_in: term for term, stand_in in stand_ins.items()}
-    table = evaluate(pyoxigraph.Store(), query, render(query), "the federation")
-    return [tuple(originals.get(term, term) for term in row) for row in table] if originals else table.rows
+    table = _evaluate(query)
+    return [tuple(originals.get(term, term) for term in row) for row in table] if originals else table
+
+
+def _evaluate(query: Select) -> list[tuple[Any, ...]]:
+    """In this process: it joins nothing, so its work is bounded by the rows that are here already."""
+    if remaining_time() == 0:
+        raise EndpointTimeout("The time limit passed in a computation across members.")
+    text, columns = render(query), tuple(map(str, query.variables or in_scope(query.where)))
+    try:
+        solutions: Any = pyoxigraph.Store().query(text)
+        return [tuple([from_oxigraph(solution[name]) for name in columns]) for solution in solutions]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in Rust is no Exception.
+        problem = str(error)
+    finally:
+        solutions = None  # Only the thread that made it may drop it, and a traceback would carry it off.
+    raise QueryRefused(f"Oxigraph could not compute an expression across members: {problem}")
 
 
 def _stand_ins(terms: set[Any]) -> dict[Any, URIRef]:
