@@ -12,6 +12,7 @@ from kgqa.lexicon import Lexicon
 from kgqa.linking import Linker, Profile, read_profile
 from kgqa.linking.surroundings import Explorer
 from kgqa.linking.vocabulary import Vocabulary
+from kgqa.schema.schema import Schema
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class _Survey:
     linker: Linker
     vocabulary: Vocabulary
     explorer: Explorer
+    schema: Schema
 
 
 @dataclass(eq=False)
@@ -51,6 +53,10 @@ class Connection:
     def explorer(self) -> Explorer:
         return self._surveyed().explorer
 
+    @property
+    def schema(self) -> Schema:
+        return self._surveyed().schema
+
     def refresh(self) -> None:
         """Forget what is known of the graph, and survey it again."""
         with self._lock:
@@ -66,4 +72,5 @@ class Connection:
         profile = read_profile(self.endpoint, cache=self.profile_cache, refresh=refresh)
         vocabulary = Vocabulary(profile, self.similarity)
         explorer = Explorer(self.endpoint, profile, is_small=vocabulary.is_small)
-        return _Survey(profile, Linker(self.endpoint, profile), vocabulary, explorer)
+        schema = Schema(self.endpoint, vocabulary, self.similarity)
+        return _Survey(profile, Linker(self.endpoint, profile), vocabulary, explorer, schema)

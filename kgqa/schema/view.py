@@ -12,7 +12,8 @@ from kgqa.logic.meaning import Set
 from kgqa.logic.relations import Datatype, Relation
 from kgqa.sparql import Term
 
-#: A group of nodes that are described alike. Kinds say which property can follow which; people never see them.
+#: A group of nodes that are described alike. Kinds say which property can follow which; people never see
+#: them.
 Kind: TypeAlias = int
 Path: TypeAlias = tuple[Relation, ...]
 
@@ -50,8 +51,9 @@ class Property:
 
     Its ``path`` has a further relation after each connecting node that other properties pass too, so that the
     amount and the currency of a price are those of one price. ``ends`` pairs the kinds that have it with the
-    kinds of its values, or with `None` for literals. ``values`` are examples, and all of them if they are few.
-    ``is_label`` marks the name by which its owners are shown, and ``is_hierarchy`` a link to something broader.
+    kinds of its values, or with `None` for literals. ``values`` are examples, and all of them if they are
+    few. ``is_label`` marks the name by which its owners are shown, and ``is_hierarchy`` a link to something
+    broader.
     """
 
     names: tuple[str, ...]
@@ -78,7 +80,7 @@ class Property:
 
 @dataclass(frozen=True)
 class Placement:
-    """Where a named thing or a stored value is found: its kinds, and the properties that have it as a value."""
+    """Where a thing or a stored value is found: its kinds, and the properties that have it as a value."""
 
     kinds: frozenset[Kind] = frozenset()
     value_of: frozenset[Property] = frozenset()
@@ -86,7 +88,7 @@ class Placement:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """The part of a graph's schema that is known, with the ``placements`` of the terms that a question names."""
+    """The part of a graph's schema that is known, with the ``placements`` of a question's names."""
 
     categories: tuple[Category, ...]
     properties: tuple[Property, ...]

@@ -1,0 +1,291 @@
+"""Walking through connecting nodes: events, names, time spans, amounts, addresses.
+
+:vase :production [ :agent :ada ; :place :leeds ]    becomes    :vase "agent" :ada ; "production place" :leeds
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rdflib import RDF, BNode, URIRef
+
+from kgqa.linking.iris import is_opaque, local_name, term_name
+from kgqa.logic.relations import Datatype, Having, Relation
+from kgqa.schema.datatypes import datatype_of
+from kgqa.schema.names import Names, distinct
+from kgqa.schema.outline import Draft, Outline
+from kgqa.schema.sample import Links, inverted, joined, leading_to, values_of
+from kgqa.schema.view import Dating, Path
+from kgqa.sparql import Term, is_writable
+
+_DEEPEST = 4
+_MOST_SIBLINGS = 16
+_NEARLY_ALL = 0.9
+_ROLES_OF_DETAILS = ("value", "unit", "type", "date", "start", "end")
+# Alone, these words do not say what they are of.
+_VAGUE = frozenset(
+    [
+        "date",
+        "time",
+        "year",
+        "start",
+        "end",
+        "start date",
+        "end date",
+        "place",
+        "location",
+        "type",
+        "kind",
+        "unit",
+        "currency",
+        "source",
+        "note",
+        "description",
+        "comment",
+        "name",
+        "title",
+        "identifier",
+        "id",
+        "code",
+        "status",
+        "role",
+        "language",
+        "text",
+        "count",
+        "number",
+    ]
+)
+
+
+def flatten_connectors(outline: Outline) -> None:
+    connectors = _find_connectors(outline)
+    if not connectors:
+        return
+    flattener = _Flattener(outline, connectors)
+    made: list[Draft] = []
+    for draft in outline.drafts:
+        entering = {owner: values for owner, values in draft.links.items() if owner not in connectors}
+        if links := leading_to(entering, connectors):
+            made += flattener.through(replace(draft, links=links), 1)
+    outline.hide(connectors)
+    outline.swap([], _told_apart(made, outline.drafts), "connecting nodes")
+
+
+def _find_connectors(outline: Outline) -> set[Term]:
+    """Nodes are judged in groups: those of one class to which one property leads."""
+    sample, type_predicate = outline.sample, outline.profile.type_predicate
+    facts = _drafts_by_owner(outline.drafts)
+    connectors: set[Term] = set()
+    others: set[Term] = set()
+    for draft in outline.drafts:
+        if draft.terms == (type_predicate,) or draft.is_hierarchy:
+            continue
+        groups: dict[frozenset[Term], dict[Term, Sequence[Term]]] = defaultdict(dict)
+        for node, owners in inverted(leading_to(draft.links, facts)).items():
+            groups[frozenset(sample.objects(node, type_predicate))][node] = owners
+        for classes, owners_of in groups.items():
+            onward = {each for node in owners_of for each in facts[node] if each.terms != (type_predicate,)}
+            if onward and _connects(outline, draft, classes, owners_of, onward):
+                connectors.update(owners_of)
+            elif any(len(owners) > 1 for owners in owners_of.values()):
+                others.update(node for node, owners in owners_of.items() if len(owners) > 1)
+    return connectors - others
+
+
+def _connects(
+    outline: Outline, way: Draft, classes: frozenset[Term], owners: Links, onward: set[Draft]
+) -> bool:
+    """Whether these nodes, given with their ``owners``, are no things in their own right."""
+
+    def mostly(truths: Sequence[bool]) -> bool:
+        return sum(truths) >= _NEARLY_ALL * len(truths)
+
+    def is_labelled(node: Term) -> bool:
+        return any(label in outline.sample.facts(node) for label in outline.profile.label_predicates)
+
+    is_owned = mostly([len(some) == 1 for some in owners.values()])
+    is_nameless = mostly([not is_labelled(node) for node in owners])
+    definitions = [outline.vocabularies.define(each) for each in (*classes, *way.terms[-1:])]
+    if any("literal" in definition.roles for definition in definitions):
+        return True
+    if any("connector" in definition.roles for definition in definitions):
+        return is_owned or is_nameless
+    if not is_nameless or way in onward:
+        return False
+    is_blank = mostly([isinstance(node, BNode) for node in owners])
+    details = [each for each in onward if any(outline.has_role(each, role) for role in _ROLES_OF_DETAILS)]
+    holds_value = any(outline.has_role(each, "value") for each in onward)
+    if classes:
+        # An order with its amount and date is a thing. A price is known by its owner alone.
+        is_part = is_blank or mostly([node.startswith(some[0]) for node, some in owners.items()])
+        is_dated = any(outline.has_role(each, "date") for each in onward)
+        is_amount = holds_value and len(details) == len(onward) and (is_part or not is_dated)
+        is_only_one = len({some[0] for some in owners.values()}) == len(owners)
+        return is_owned and (is_amount or (is_blank and is_only_one))
+    if is_blank or holds_value:
+        return is_owned or holds_value
+    # Where things are named only by their IRIs, having no label means nothing.
+    extends_owner = mostly([node.startswith(some[0]) for node, some in owners.items()])
+    return is_owned and extends_owner and mostly([is_labelled(some[0]) for some in owners.values()])
+
+
+def _drafts_by_owner(drafts: Sequence[Draft]) -> dict[Term, list[Draft]]:
+    by_owner = defaultdict(list)
+    for draft in drafts:
+        for owner in draft.links:
+            by_owner[owner].append(draft)
+    return dict(by_owner)
+
+
+class _Flattener:
+    def __init__(self, outline: Outline, connectors: set[Term]) -> None:
+        self._outline = outline
+        self._connectors = connectors
+        self._facts = _drafts_by_owner(outline.drafts)
+
+    def through(self, way: Draft, depth: int) -> Iterator[Draft]:
+        """The properties that lie beyond a draft whose values are connectors."""
+        onward = self._onward(way)
+        marker, siblings = self._siblings(way, onward)
+        for sibling in siblings:
+            yield from self._beyond(
+                sibling, [each for each in self._onward(sibling) if each is not marker], depth
+            )
+        # Heights and widths make no sense as one property. Several sorts of name do.
+        if not siblings or (self._is_general(way, siblings) and not self._are_numbers(way, onward)):
+            if siblings:
+                onward = [each for each in onward if self._outline.has_role(each, "value")] or onward
+            yield from self._beyond(way, [each for each in onward if each.terms != (RDF.type,)], depth)
+
+    def _onward(self, way: Draft) -> list[Draft]:
+        return list(dict.fromkeys(each for node in values_of(way.links) for each in self._facts[node]))
+
+    def _is_general(self, way: Draft, siblings: Sequence[Draft]) -> bool:
+        return len(siblings) > 1 or len(values_of(siblings[0].links)) < len(values_of(way.links))
+
+    def _are_numbers(self, way: Draft, onward: Sequence[Draft]) -> bool:
+        held = (each for each in onward if self._outline.has_role(each, "value"))
+        found = (datatype_of(values_of(joined(way.links, each.links)), each.names) for each in held)
+        return Datatype.NUMBER in found and any(self._outline.has_role(each, "unit") for each in onward)
+
+    def _beyond(self, way: Draft, onward: Sequence[Draft], depth: int) -> list[Draft]:
+        outline = self._outline
+        onward = [each for each in onward if each.terms != (RDF.type,)]
+        values = [each for each in onward if outline.has_role(each, "value")]
+        if values:  # The label of such a node repeats its value.
+            onward = [each for each in onward if not each.is_label or each in values]
+        made: list[Draft] = []
+        for step in onward:
+            links = joined(way.links, step.links)
+            if all(list(found) == [owner] for owner, found in links.items()):
+                continue
+            is_value = step in values or (len(onward) == 1 and step.is_label)
+            longer = self._extend(way, step, links, is_value=is_value, is_shared=len(onward) > 1)
+            ends = {value for value in values_of(links) if value not in self._connectors}
+            if ends:
+                made.append(replace(longer, links=leading_to(links, ends)))
+            deeper = leading_to(links, self._connectors)
+            is_detail_of_detail = bool(values) and not is_value and outline.has_role(step, "name")
+            if deeper and depth < _DEEPEST and not is_detail_of_detail:
+                made += self.through(replace(longer, links=deeper), depth + 1)
+        is_changing = any(len(nodes) > 1 for nodes in way.links.values())
+        return add_datings(outline, made) if is_changing else made
+
+    def _extend(self, way: Draft, step: Draft, links: Links, *, is_value: bool, is_shared: bool) -> Draft:
+        terms = (*way.terms, *step.terms)
+        names = distinct([*self._defined_names(terms, way), *_joint_names(way.names, step.names, is_value)])
+        if is_shared:
+            path = (*way.path, *step.path)
+        else:
+            routes = tuple(first + second for first in way.routes for second in step.path[0].routes)
+            path = (*way.path[:-1], Relation(routes), *step.path[1:])
+        is_name = way.is_label or (is_value and len(terms) == 2 and self._names_owners(way))
+        return Draft(names, path, links, terms, is_label=is_name and is_value).with_relation(name=names[0])
+
+    def _names_owners(self, way: Draft) -> bool:
+        sample, labels = self._outline.sample, self._outline.profile.label_predicates
+        has_labels = any(label in sample.facts(owner) for owner in way.links for label in labels)
+        return not has_labels and way.names[0] in ("name", "title", "preferred name")
+
+    def _defined_names(self, terms: tuple[str, ...], way: Draft) -> Names:
+        """Those that a vocabulary has for the path, or for its longest end."""
+        if any(isinstance(part, Having) for part in way.routes[0][-1:]):
+            return ()
+        found = (self._outline.vocabularies.define(*terms[start:]).names for start in range(len(terms) - 1))
+        return next((names for names in found if names), ())
+
+    def _siblings(self, way: Draft, onward: Sequence[Draft]) -> tuple[Draft | None, list[Draft]]:
+        """The property by which the connectors are of several sorts, and a draft that leads to each sort."""
+        nodes = set(values_of(way.links))
+        markers = (
+            each for each in onward if self._outline.has_role(each, "type") and len(each.routes[0]) == 1
+        )
+        for marker in sorted(markers, key=lambda each: each.terms == (RDF.type,)):
+            sorts = inverted({node: marker.links[node] for node in nodes if node in marker.links})
+            # A sort that all have tells nothing apart, but it may be all that says what they are.
+            if len(sorts) > 1 or (marker.terms != (RDF.type,) and self._outline.has_role(way, "name")):
+                commonest = sorted(
+                    filter(is_writable, sorts), key=lambda sort: (-len(sorts[sort]), str(sort))
+                )
+                siblings = [
+                    self._sibling(way, marker, sort, sorts[sort]) for sort in commonest[:_MOST_SIBLINGS]
+                ]
+                if named := [sibling for sibling in siblings if sibling]:
+                    return marker, named
+        return None, []
+
+    def _sibling(self, way: Draft, marker: Draft, sort: Term, nodes: Sequence[Term]) -> Draft | None:
+        namer = self._outline.namer
+        is_class = marker.terms == (RDF.type,) and isinstance(sort, URIRef)
+        own = namer.of_class(sort) if is_class and isinstance(sort, URIRef) else namer.of_thing(sort)
+        own = distinct([*own, *_shared_ending(nodes)])
+        if not own:
+            return None
+        names = distinct([*own, f"{own[0]} {way.names[0]}"])
+        test = Having(URIRef(marker.terms[0]), (sort,))
+        sibling = replace(way, names=names, links=leading_to(way.links, set(nodes)))
+        return sibling.with_relation(routes=tuple((*route, test) for route in way.routes), name=names[0])
+
+
+def add_datings(outline: Outline, drafts: Sequence[Draft]) -> list[Draft]:
+    """Date the properties of one connector by those of them that are dates."""
+    times: dict[str, Draft] = {}
+    for draft in drafts:
+        if datatype_of(values_of(draft.links), draft.names) in (Datatype.DATE, Datatype.YEAR):
+            last = replace(draft, names=outline.namer.of_predicate(URIRef(draft.terms[-1])))
+            times.setdefault(next((r for r in ("start", "end") if outline.has_role(last, r)), "date"), draft)
+    paths: dict[str, Path] = {role: draft.path for role, draft in times.items()}
+    return [
+        replace(draft, dating=Dating(draft.path, **paths))
+        if times and not draft.dating and draft not in times.values()
+        else draft
+        for draft in drafts
+    ]
+
+
+def _joint_names(way: Names, step: Names, is_value: bool) -> Names:
+    if is_value:
+        return way
+    both = step[0] if way[0] in step[0] else f"{way[0]} {step[0]}"
+    return (both, *step, *way[:1]) if step[0] in _VAGUE else (step[0], both, *step[1:])
+
+
+def _shared_ending(nodes: Sequence[Term]) -> Names:
+    """The words with which the IRIs of most of the nodes end, as in ``/vase/12/credit_line``."""
+    endings = Counter(local_name(node) for node in nodes if isinstance(node, URIRef) and not is_opaque(node))
+    return tuple(term_name(text) for text, count in endings.most_common(1) if count > max(1, len(nodes) / 2))
+
+
+def _told_apart(made: Sequence[Draft], others: Sequence[Draft]) -> Iterator[Draft]:
+    """Where one owner would have two properties of a name, those made here take their second."""
+    by_name = defaultdict(list)
+    for draft in (*made, *others):
+        by_name[draft.names[0]].append(draft)
+    for draft in made:
+        rivals = (other for other in by_name[draft.names[0]] if other is not draft)
+        longer = next((name for name in draft.names[1:] if name.endswith(f" {draft.names[0]}")), None)
+        if longer and any(not draft.links.keys().isdisjoint(other.links) for other in rivals):
+            draft = replace(draft, names=distinct([longer, *draft.names])).with_relation(name=longer)
+        yield draft
