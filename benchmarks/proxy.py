@@ -29,6 +29,7 @@ class Request:
     method: str
     form: dict
     headers: Message
+    path: str = ""
 
 
 @dataclass
@@ -146,7 +147,9 @@ class _Handler(BaseHTTPRequestHandler):
         )
         owner = self.server.owner
         response = (
-            None if owner.stopping.is_set() else owner.respond(Request(self.command, form, self.headers))
+            None
+            if owner.stopping.is_set()
+            else owner.respond(Request(self.command, form, self.headers, self.path))
         )
         if response is None:
             self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))

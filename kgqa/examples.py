@@ -22,7 +22,7 @@ from kgqa.files import (
     read_table,
     read_text,
 )
-from kgqa.spreadsheet import date_reader
+from kgqa.spreadsheet import date_reader, listed_items, number_reader
 
 Examples: TypeAlias = "FilePath | Iterable[Example | tuple[str, Any] | Mapping[str, Any]]"
 
@@ -115,17 +115,35 @@ def _file_records(path: FilePath) -> Iterator[tuple[object, str]]:
 
 
 def _table_records(path: FilePath) -> Iterator[tuple[object, str]]:
-    """A cell lists answers with ``|`` or on several lines. Rows that repeat a question add to its answers."""
-    merged: dict[str, tuple[dict[str, Any], str]] = {}
-    rows = list(read_table(path, _FIELDS, optional=("answers", "sparql", "id")))
-    listed = [list(filter(None, map(str.strip, _ANSWER_SEPARATOR.split(row["answers"])))) for row in rows]
-    read_date = date_reader(answer for given in listed for answer in given)
-    for row, given in zip(rows, listed, strict=True):
-        answers = [read_date(answer, row.place) for answer in given]
-        record, _ = merged.setdefault(row["question"], ({**row, "answers": None}, row.place))
-        if answers:
-            record["answers"] = [*(record["answers"] or ()), *answers]
-    yield from merged.values()
+    """Answers may fill several columns, or a cell as a list. Rows that repeat a question add to them."""
+    rows = list(read_table(path, _FIELDS, optional=("answers", "sparql", "id"), repeated=("answers",)))
+    typed = [
+        text for row in rows for cell in row["answers"] if listed_items(cell) is None for text in _split(cell)
+    ]
+    read_date = date_reader(typed)
+    read_number = number_reader(typed, separator=rows[0].separator if rows else "")
+
+    def read(cell: str, place: str) -> list[str]:
+        items = listed_items(cell)
+        return (
+            [read_number(read_date(text, place), place) for text in _split(cell)] if items is None else items
+        )
+
+    records: list[tuple[dict[str, Any], str]] = []
+    latest: dict[str, dict[str, Any]] = {}
+    for row in rows:
+        record = latest.get(row["question"])
+        if record is None or len({record["sparql"], row["sparql"]} - {""}) > 1:
+            record = latest[row["question"]] = {**row, "answers": None}
+            records.append((record, row.place))
+        record["sparql"] = record["sparql"] or row["sparql"]
+        for cell in row["answers"]:
+            record["answers"] = [*(record["answers"] or ()), *read(cell, row.place)]
+    yield from records
+
+
+def _split(cell: str) -> list[str]:
+    return list(filter(None, map(str.strip, _ANSWER_SEPARATOR.split(cell))))
 
 
 def _example(record: object) -> Example:

@@ -17,10 +17,11 @@ import os
 import re
 import secrets
 import shutil
+import string
 import warnings
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -45,6 +46,7 @@ _NOT_TEXT = (
 )
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)""")
 _SEPARATORS = ",\t;|"
 _NO_SEPARATOR = "\x1f"
 
@@ -52,9 +54,10 @@ _NO_SEPARATOR = "\x1f"
 class Row(dict[str, Any]):
     """One record of a file. ``place`` names the file and the line, for messages."""
 
-    def __init__(self, fields: Mapping[str, Any], place: str) -> None:
+    def __init__(self, fields: Mapping[str, Any], place: str, separator: str = "") -> None:
         super().__init__(fields)
         self.place = place
+        self.separator = separator
 
 
 @contextmanager
@@ -75,9 +78,9 @@ def open_bytes(path: FilePath) -> Iterator[io.BufferedReader]:
 def read_lines(path: FilePath, *, max_line: int = MAX_LINE) -> Iterator[str]:
     """Stream a file's lines, without their ends."""
     with open_bytes(path) as stream:
-        encoding = _encoding(stream.peek(1024)[:1024], path)
-        has_warned = False
-        with io.TextIOWrapper(stream, encoding, errors="surrogateescape") as text:
+        source, encoding = _as_declared(stream, path) or (stream, _encoding(stream.peek(1024)[:1024], path))
+        has_warned = has_nulls = False
+        with io.TextIOWrapper(source, encoding, errors="surrogateescape") as text:
             try:
                 for number, line in enumerate(iter(lambda: text.readline(max_line + 1), ""), start=1):
                     line = line.removesuffix("\n")
@@ -87,6 +90,11 @@ def read_lines(path: FilePath, *, max_line: int = MAX_LINE) -> Iterator[str]:
                         has_warned = True
                         warnings.warn(
                             f"{path} is not UTF-8, so it is read as Windows-1252.", UnicodeWarning, 2
+                        )
+                    if not has_nulls and "\0" in line:
+                        has_nulls = True
+                        warnings.warn(
+                            f"{path}, line {number}: null characters are left out.", UnicodeWarning, 2
                         )
                     yield (line if line.isascii() else _repaired(line)).replace("\0", "")
             except UnicodeError as error:
@@ -132,19 +140,26 @@ def read_table(
     columns: Mapping[str, Iterable[str]] | Iterable[str],
     *,
     optional: Collection[str] = (),
+    repeated: Collection[str] = (),
     on_error: Callable[[InputError], None] | None = None,
 ) -> Iterator[Row]:
     """Stream the named columns of a CSV or TSV file as a spreadsheet saves it.
 
     ``columns`` lists names, or maps each to its synonyms. Headings match whatever their case, spacing and
-    punctuation. Cells are stripped text, empty for an ``optional`` column that the file lacks. A bad row
-    raises, or goes to ``on_error``.
+    punctuation. Cells are stripped text, empty for an ``optional`` column that the file lacks. A ``repeated``
+    column may occur several times, perhaps numbered, and gives a list. A bad row raises, or goes to
+    ``on_error``.
     """
     synonyms = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, ())
     headings = {name: [_heading(word) for word in (name, *words)] for name, words in synonyms.items()}
     lines = read_lines(path)
     top = list(islice(lines, MAX_LINES_ABOVE_HEADER + 1))
     start, separator, header, positions = _find_header(top, headings, optional, path)
+    twins = {name: _twins(header, index, headings[name]) for name, index in positions.items()}
+    # A first column with no heading is a data frame's index.
+    unread = {index for index, heading in enumerate(header) if index and not heading}
+    unread.update(index for name in twins if name not in repeated for index in twins[name])
+    unread -= set(positions.values())
     for number, cells in _records(chain(top[start:], lines), separator, start):
         place = f"{path}, line {number}"
         if isinstance(cells, csv.Error):
@@ -153,9 +168,17 @@ def read_table(
             problem = f"more cells than headings; quote any cell that holds {separator!r}"
             _report(InputError(f"{place}: {problem}."), on_error)
         elif cells != header and cells != ["```"]:
-            found = {name: cells[index] for name, index in positions.items() if index < len(cells)}
+            cells += [""] * (len(header) - len(cells))
+            for index in sorted(index for index in unread if cells[index]):
+                unread.remove(index)
+                why = f"repeats the heading {header[index]!r}" if header[index] else "has no heading"
+                warnings.warn(f"{place}: column {index + 1} {why}, and is left out.", stacklevel=2)
+            found: dict[str, Any] = {
+                name: cells[positions[name]] if name in positions else "" for name in headings
+            }
+            found |= {name: [cells[at] for at in twins.get(name, ()) if cells[at]] for name in repeated}
             if any(found.values()):
-                yield Row(dict.fromkeys(headings, "") | found, place)
+                yield Row(found, place, separator)
 
 
 @contextmanager
@@ -195,6 +218,28 @@ def _report(error: InputError, on_error: Callable[[InputError], None] | None) ->
     on_error(error)
 
 
+def _as_declared(stream: io.BufferedReader, path: FilePath) -> tuple[IO[bytes], str] | None:
+    """The bytes and the encoding of XML that declares a legacy one. Editors leave stale declarations."""
+    declared = _XML_ENCODING.match(stream.peek(1024))
+    if declared is None or (name := declared[1].decode()).lower().startswith(("utf", "ucs", "unicode")):
+        return None
+    data = stream.read(MAX_TEXT + 1)
+    if len(data) > MAX_TEXT:
+        raise InputError(f"{path} is longer than {MAX_TEXT:,} characters.")
+    with suppress(UnicodeError):
+        if not data.decode().isascii():
+            warnings.warn(f"{path} declares {name}, but is valid UTF-8 and read as that.", UnicodeWarning, 3)
+            return io.BytesIO(data), "utf-8"
+    try:
+        # Files that claim these two hold Windows' quotation marks and dashes.
+        codec = "cp1252" if codecs.lookup(name).name in ("ascii", "iso8859-1") else name
+        return io.BytesIO(data.decode(codec).encode()), "utf-8"
+    except (LookupError, UnicodeError):
+        if data.isascii():
+            return io.BytesIO(data), "utf-8"
+        raise InputError(f"{path} declares {name}, but cannot be read as that. Save it as UTF-8.") from None
+
+
 def _encoding(head: bytes, path: FilePath) -> str:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -228,6 +273,16 @@ def _heading(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
+def _twins(header: list[str], position: int, words: list[str]) -> list[int]:
+    """The columns headed as this one is, or as a numbered one of its kind: "answer", "answer 2"."""
+    found = [_heading(cell) for cell in header]
+    return [
+        index
+        for index, heading in enumerate(found)
+        if heading == found[position] or (heading[-1:].isdigit() and heading.rstrip(string.digits) in words)
+    ]
+
+
 def _find_header(
     lines: list[str], headings: Mapping[str, list[str]], optional: Collection[str], path: FilePath
 ) -> tuple[int, str, list[str], dict[str, int]]:
@@ -243,7 +298,7 @@ def _find_header(
             positions = {
                 name: found.index(word)
                 for name, words in headings.items()
-                for word in reversed(words)
+                for word in reversed([*words, *(f"{word}1" for word in words)])
                 if word in found
             }
             if positions and all(name in positions for name in required):

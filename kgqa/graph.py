@@ -25,6 +25,7 @@ from kgqa.endpoint import (
     time_limit,
     watch_completeness,
 )
+from kgqa.endpoint.opening import DEFAULT_TIMEOUT, timeout_for
 from kgqa.errors import InputError
 from kgqa.examples import Examples
 from kgqa.extraction import Documents, Extraction, extract
@@ -50,7 +51,7 @@ def connect(
     *,
     graph: str | Sequence[str] | None = None,
     lexicon: FilePath | None = None,
-    timeout: float = 30,
+    timeout: float = DEFAULT_TIMEOUT,
     parser: Parser | None = None,
     cache: bool | FilePath = False,
     relax: bool = True,
@@ -65,6 +66,7 @@ def connect(
     :param lexicon: the file that holds all that is learned, created when missing. Without one, lessons
         last as long as the connection.
     :param timeout: seconds for one whole question, search or refinement, and for each request of a long job.
+        By default a SPARQLWrapper's own, or 30.
     :param parser: a dependency parser in place of the one that ships with kgqa.
     :param cache: a folder in which to keep the graph's profile between runs, or true for the user's cache.
     :param relax: whether a question with no answer falls back on extracted facts and relaxation rules.
@@ -78,6 +80,7 @@ def connect(
     if not isinstance(lexicon, str | os.PathLike | None):
         raise InputError(f"A lexicon is the path of a file, not {type(lexicon).__name__}.")
     folder = platformdirs.user_cache_path("kgqa") / "profiles" if cache is True else cache
+    timeout = timeout_for(source, timeout)
     endpoint = open_endpoint(source, graph=graph, timeout=timeout, lenient=lenient, **options)
     return KnowledgeGraph(
         Connection(

@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,7 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--store", action="append", choices=STORES, help="test against this store alone")
     parser.addoption("--stores-only", action="store_true", help="leave out the tests that need no store")
+    parser.addoption("--conda-virtuoso", metavar="VERSION", help="test this release, installed by micromamba")
 
 
 def pytest_collection_modifyitems(config, items):
@@ -38,9 +41,26 @@ def store_of(item):
     return item.callspec.params["store_kind"] if "store_kind" in fixtures else None
 
 
+def conda_virtuoso(version, folder):
+    """The folder with the programs of conda-forge's Virtuoso, which is installed on first use."""
+    prefix = folder / f"virtuoso-{version}"
+    if not (prefix / "bin" / "virtuoso-t").exists():
+        if shutil.which("micromamba") is None:
+            pytest.skip(f"The tests on Virtuoso {version} need micromamba, which is not on the PATH.")
+        package = f"virtuoso-opensource={version}"
+        subprocess.run(
+            ["micromamba", "create", "-qy", "-p", prefix, "-c", "conda-forge", package], check=True
+        )
+    return prefix / "bin"
+
+
 @pytest.fixture(scope="session")
 def virtuoso_engine(pytestconfig):
     """A container where an engine answers and has the image, and native otherwise."""
+    if version := pytestconfig.getoption("conda_virtuoso"):
+        programs = conda_virtuoso(version, pytestconfig.cache.mkdir("conda"))
+        os.environ["PATH"] = f"{programs}{os.pathsep}{os.environ['PATH']}"
+        return "native"
     if required := os.environ.get("KGQA_TEST_ENGINE"):
         return required
     if (os.environ.get("DOCKER_HOST") or DOCKER_SOCKET.exists()) and engine_answers() and has_image(IMAGE):

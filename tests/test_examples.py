@@ -117,3 +117,59 @@ def test_json_lines_may_be_pasted_with_a_fence_and_a_comment(tmp_path):
     lines = ["```jsonl", "# mine", *['{"question": "Who?", "answers": ["Ann"]}'] * 2, "```"]
     (path := tmp_path / "a.jsonl").write_text("\n".join(lines))
     assert [example.answers for example in read_examples(path)] == [("Ann",)] * 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "question,answers\nWhich?,\"['Alien', 'Blade Runner']\"",
+        "question,answers\nWhich?,['Alien' 'Blade Runner']",
+        ',question,answers\n0,Which?,"[""Alien"", ""Blade Runner""]"',
+        "question,answers\nWhich?,\"('Alien', 'Blade Runner')\"",
+        "question,answer,answer\nWhich?,Alien,Blade Runner",
+        "question,answer,answer 2,answer 3\nWhich?,Alien,Blade Runner",
+        "question,answer,answer.1\nWhich?,Alien,Blade Runner",
+        "Answer_1,question,Answer_2\nAlien,Which?,Blade Runner",
+    ],
+)
+def test_several_answers_in_a_table(tmp_path, content):
+    assert read_examples(saved(tmp_path, "a.csv", content))[0].answers == ("Alien", "Blade Runner")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    ("separator", "cells", "answers"),
+    [
+        (";", ["8,5", "11.000.000", "60 000 000", "1.200"], ["8.5", "11000000", "60000000", "1200"]),
+        (";", ["-1.234,50", "0,125", "2,125", "1\u202f000"], ["-1234.50", "0.125", "2.125", "1000"]),
+        (";", ["8.5", "1,200", "1'000"], ["8.5", "1200", "1000"]),
+        (",", ["1.200", "65,000,000", "[1.5, 2]"], ["1.200", "65000000", "1.5", "2"]),
+        (";", ["192.168.100.200", "1.2.3", "007", "[REC]", "(1979)", "1, 2"], None),
+    ],
+)
+def test_numbers_in_the_tables_own_convention(tmp_path, separator, cells, answers):
+    rows = [f"question{separator}answers", *(f'How much?{separator}"{cell}"' for cell in cells)]
+    assert list(read_examples(saved(tmp_path, "a.csv", "\n".join(rows)))[0].answers) == (answers or cells)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("question;answer\nA?;1.200", "line 2: 1.200 is read as 1.200, but may be 1200"),
+        ("question,answer\nA?,555 123 456", "read as the number 555123456"),
+        ("question,answer,\nA?,a,b", "line 2: column 3 has no heading"),
+        ("question,question,answer\nA?,B?,a", "column 2 repeats the heading"),
+    ],
+)
+def test_a_guess_or_a_loss_is_warned_of(tmp_path, content, warning):
+    with pytest.warns(UserWarning, match=warning):
+        read_examples(saved(tmp_path, "a.csv", content))
+
+
+def test_a_repeated_question_keeps_each_query_and_an_empty_list_means_no_answer(tmp_path):
+    content = "question,sparql,answers\nA?,,a\nA?,ASK {},b\nA?,ASK { ?s ?p ?o },\nB?,,[]"
+    assert [(each.sparql, each.answers) for each in read_examples(saved(tmp_path, "a.csv", content))] == [
+        ("ASK {}", ("a", "b")),
+        ("ASK { ?s ?p ?o }", None),
+        (None, ()),
+    ]

@@ -143,3 +143,8 @@ def test_a_guessed_code_page_is_warned_of_once(saved):
     with pytest.warns(UnicodeWarning, match="Windows-1252") as caught:
         read_text(saved("café\nthé\n".encode("cp1252")))
     assert len(caught) == 1
+
+
+def test_null_characters_are_not_dropped_in_silence(saved):
+    with pytest.warns(UnicodeWarning, match="line 2: null"):
+        assert read_text(saved("a first line\nand a\0 second")) == "a first line\nand a second"

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from importlib.metadata import version
 from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, quote, quote_plus, unquote, urlsplit
@@ -22,6 +23,15 @@ _HEADER_NAME = re.compile(r"[A-Za-z0-9!#$%&'*+.^_`|~-]+")
 _HEADER_VALUE = re.compile(r"[\t\x20-\x7e\xa0-\xff]*")
 _PUBLIC_FIELDS = frozenset({"accept", "user-agent", "default-graph-uri", "named-graph-uri"})
 _SHORTEST_SECRET = 3
+_PROJECT_PAGE = "https://pypi.org/project/kgqa/"
+
+
+class Method(Enum):
+    """The protocol's three ways to send a query."""
+
+    GET = auto()
+    FORM = auto()
+    DIRECT = auto()
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +44,9 @@ class Access:
     headers: Mapping[str, str] = field(default_factory=dict)
     proxies: Mapping[str, str] | None = None
     verify: bool | str | os.PathLike[str] = True
+    #: The query string of the URL, as it was spelled. `parameters` go beside the query instead.
+    url_fields: tuple[str, ...] = ()
+    method: Method = Method.FORM
 
     def __post_init__(self) -> None:
         auth = self.auth
@@ -60,7 +73,7 @@ class Access:
         if parts.scheme not in ("http", "https"):
             raise InputError(f"An endpoint's URL must start with http:// or https://, not {parts.scheme}://.")
         auth = None if parts.username is None else (unquote(parts.username), unquote(parts.password or ""))
-        return cls(public, tuple(parse_qsl(parts.query, keep_blank_values=True)), auth)
+        return cls(public, auth=auth, url_fields=tuple(filter(None, parts.query.split("&"))))
 
     @classmethod
     def from_wrapper(cls, wrapper: Any) -> Access:
@@ -72,16 +85,33 @@ class Access:
             auth = HTTPDigestAuth(*pair) if wrapper.http_auth == "DIGEST" else pair
         agent = {} if wrapper.agent.startswith("sparqlwrapper") else {"User-Agent": wrapper.agent}
         parameters = tuple((name, value) for name, values in wrapper.parameters.items() for value in values)
+        posted = Method.DIRECT if wrapper.requestMethod == "postdirectly" else Method.FORM
         return replace(
             access,
-            parameters=access.parameters + parameters,
+            parameters=parameters,
+            method=posted if wrapper.method == "POST" else Method.GET,
             auth=auth,
             headers={**agent, **wrapper.customHttpHeaders},
         )
 
+    @property
+    def all_parameters(self) -> list[tuple[str, str]]:
+        return [*parse_qsl("&".join(self.url_fields), keep_blank_values=True), *self.parameters]
+
+    def without(self, *names: str) -> Access:
+        """A copy that sends none of these parameters."""
+        return replace(
+            self,
+            parameters=tuple(pair for pair in self.parameters if pair[0] not in names),
+            url_fields=tuple(
+                each for each in self.url_fields if unquote(each.partition("=")[0]) not in names
+            ),
+        )
+
     def all_headers(self) -> dict[str, str]:
         bearer = {"Authorization": f"Bearer {self.auth.strip()}"} if isinstance(self.auth, str) else {}
-        return {"User-Agent": f"kgqa/{version('kgqa')} (Python library)", **bearer, **self.headers}
+        contact = "; ".join(filter(None, [_PROJECT_PAGE, os.environ.get("KGQA_CONTACT", "").strip()]))
+        return {"User-Agent": f"kgqa/{version('kgqa')} ({contact})", **bearer, **self.headers}
 
     def authenticator(self) -> AuthBase | None:
         if isinstance(self.auth, tuple):
@@ -97,7 +127,8 @@ class Access:
         return re.sub(r"://[^/@\s]+@", "://", text)
 
     def _secrets(self) -> Iterator[str]:
-        for name, value in (*self.all_headers().items(), *self.parameters):
+        as_spelled = (each.partition("=")[::2] if "=" in each else ("", each) for each in self.url_fields)
+        for name, value in (*self.all_headers().items(), *self.all_parameters, *as_spelled):
             if name.lower() not in _PUBLIC_FIELDS:
                 yield from (value, value.rpartition(" ")[2])
         logins = [self.auth] if isinstance(self.auth, tuple) else []

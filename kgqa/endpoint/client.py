@@ -15,6 +15,7 @@ from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_ran
 from kgqa.endpoint.context import remaining_time
 from kgqa.endpoint.dialects import Dialect, Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
+from kgqa.endpoint.presets import Preset
 from kgqa.endpoint.results import read_results
 from kgqa.endpoint.table import Table
 from kgqa.endpoint.transport import HttpTransport
@@ -38,9 +39,10 @@ class Result:
 
 
 class Client:
-    def __init__(self, transport: HttpTransport, *, max_query_seconds: float | None) -> None:
+    def __init__(self, transport: HttpTransport, preset: Preset) -> None:
         self.transport = transport
-        self._max_query_seconds = max_query_seconds or float("inf")
+        self._max_query_seconds = preset.max_query_seconds or float("inf")
+        self._first_pause = self._next_pause = preset.pause_seconds
         self._has_answered = False
 
     def query(self, text: str, dialect: Dialect, *, is_ping: bool = False) -> Result:
@@ -62,11 +64,19 @@ class Client:
         if table is None:
             raise self._failure(reply, dialect)
         self._has_answered = True
+        self._next_pause = self._first_pause
         return Result(table, reply)
 
     def _before_retry(self, state: RetryCallState) -> None:
         self.transport.note_fault()
         logger.info("Retrying in %.2f s. %s", state.upcoming_sleep, _error_of(state))
+
+    def _unasked_pause(self) -> float:
+        """After a 429 that names no time. It doubles, but only once for requests that were sent together."""
+        if (paused := self.transport.limits.paused_for) > self._first_pause / 2:
+            return paused
+        pause, self._next_pause = self._next_pause, min(2 * self._next_pause, _LONGEST_PAUSE)
+        return pause
 
     def _failure(self, reply: Reply, dialect: Dialect) -> EndpointError:
         url, status = self.transport.access.url, reply.status
@@ -74,15 +84,13 @@ class Client:
         diagnosis = dialect.diagnose(reply)
         if status in (401, 403, 407):
             who = f"The proxy for {url}" if status == 407 else url
-            return EndpointError(
-                f"{who} denied access (HTTP {status}): the credentials are wrong or missing."
-            )
+            return EndpointError(f"{who} denied access (HTTP {status}): {detail} {_advice(reply)}")
         if diagnosis is EndpointTimeout and status != 400:
             return EndpointTimeout(f"{url} gave up on a query that took too long: {detail}")
         if diagnosis is QueryRefused or status in _REFUSING_STATUSES:
             return QueryRefused(f"{url} refused a query (HTTP {status}): {detail}")
         if status in _PASSING_STATUSES:
-            pause = _retry_after(reply)
+            pause = _retry_after(reply) or (self._unasked_pause() if status == 429 else 0.0)
             self.transport.limits.pause(pause)
             advice = f" It asks for a pause of {pause:.0f} s." if pause else ""
             return EndpointUnavailable(
@@ -124,6 +132,16 @@ def _error_of(state: RetryCallState) -> EndpointUnavailable:
 
 def _pause(state: RetryCallState) -> float:
     return _error_of(state).retry_after + _backoff(state)
+
+
+def _advice(reply: Reply) -> str:
+    if reply.status != 403:
+        return "The credentials are wrong or missing."
+    if re.search(r"user.?agent|robot policy", reply.text, re.IGNORECASE):
+        return (
+            "It objects to the User-Agent. Put your e-mail address in KGQA_CONTACT, or pass your own header."
+        )
+    return "If it needs a login, the credentials may be wrong or missing."
 
 
 def _retry_after(reply: Reply) -> float:

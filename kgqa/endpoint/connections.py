@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 import socket
 import threading
 import time
@@ -37,6 +39,17 @@ class Line:
 
 
 current_line: ContextVar[Line] = ContextVar("current_line")
+
+
+def _hide_query_string(record: logging.LogRecord) -> bool:
+    """urllib3 logs request lines, and a key may be among the parameters of ours."""
+    if current_line.get(None) is not None:
+        record.msg, record.args = re.sub(r"\?\S+", "?***", record.getMessage()), ()
+    return True
+
+
+for _logger in ("urllib3.connection", "urllib3.connectionpool"):
+    logging.getLogger(_logger).addFilter(_hide_query_string)
 
 
 class _Connection(HTTPConnection):

@@ -39,11 +39,27 @@ _URL = re.compile(r"\s*[A-Za-z][A-Za-z0-9+.-]+://")
 _DEFAULT_GRAPH = "default-graph-uri"
 
 
+class _Unchosen(int):
+    """A default that can be told from the same number when it is given."""
+
+
+DEFAULT_TIMEOUT = _Unchosen(30)
+
+
+def timeout_for(source: Source, timeout: float) -> float:
+    """The time-out that was chosen, or else a SPARQLWrapper's own."""
+    if timeout is not DEFAULT_TIMEOUT:
+        return timeout
+    if isinstance(source, (list, tuple)):
+        return max((timeout_for(each, timeout) for each in source), default=timeout)
+    return getattr(source, "timeout", None) or timeout
+
+
 def open_endpoint(
     source: Source,
     *,
     graph: str | Sequence[str] | None = None,
-    timeout: float = 30,
+    timeout: float = DEFAULT_TIMEOUT,
     preset: str | Preset | None = None,
     dialect: str | Dialect | None = None,
     auth: Auth | None = None,
@@ -62,7 +78,7 @@ def open_endpoint(
     it is, which gives each member of a federation options of its own.
 
     :param graph: one named graph or several; by default all.
-    :param timeout: seconds for each request made outside a `time_limit`.
+    :param timeout: seconds for each request made outside a `time_limit`; by default a SPARQLWrapper's, or 30.
     :param preset: describes the graph, for instance ``"dbpedia"`` for a mirror.
     :param dialect: a dialect or its name; by default the store is probed.
     :param auth: ``(user, password)``, a bearer token, or a `requests.auth` object such as for digest.
@@ -72,6 +88,7 @@ def open_endpoint(
     """
     if isinstance(source, Endpoint):
         return source
+    timeout = timeout_for(source, timeout)
     _check_positive(timeout=timeout, max_reply_bytes=max_reply_bytes, max_query_bytes=max_query_bytes)
     limits = {"max_connections": max_connections, "requests_per_second": requests_per_second}
     _check_positive(**{name: value for name, value in limits.items() if value is not None})
@@ -110,11 +127,10 @@ def open_endpoint(
 
     access = _access(source)
     graphs = graphs or _graphs(
-        [value for name, value in access.parameters if name == _DEFAULT_GRAPH and value]
+        [value for name, value in access.all_parameters if name == _DEFAULT_GRAPH and value]
     )
     access = replace(
-        access,
-        parameters=tuple(pair for pair in access.parameters if pair[0] not in (_DEFAULT_GRAPH, "query")),
+        access.without(_DEFAULT_GRAPH, "query"),
         auth=access.auth if auth is None else auth,
         headers={**access.headers, **(headers or {})},
         proxies=proxies,
@@ -130,7 +146,7 @@ def open_endpoint(
         requests_per_second=requests_per_second or (known.requests_per_second if published else None),
     )
     transport = HttpTransport(access, known, max_reply_bytes=max_reply_bytes)
-    client = Client(transport, max_query_seconds=known.max_query_seconds)
+    client = Client(transport, known)
     return RemoteStore(client, preset=known, graphs=graphs, dialects=_dialects(dialect), timeout=timeout)
 
 

@@ -63,6 +63,8 @@ class Preset:
     allows_hedging: bool = True
     #: A word in some label at `url`. Text search is used only if it finds the word.
     known_name: str | None = None
+    #: How long to wait after a first 429 that names no time.
+    pause_seconds: float = 1
 
 
 DBPEDIA = Preset(
@@ -122,6 +124,7 @@ WIKIDATA = Preset(
     max_query_seconds=60,
     max_connections=4,
     requests_per_second=10,
+    pause_seconds=60,
     known_name="Berlin",
     allows_hedging=False,
 )

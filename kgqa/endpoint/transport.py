@@ -15,7 +15,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import requests
 from requests.utils import get_environ_proxies
 
-from kgqa.endpoint.access import Access
+from kgqa.endpoint.access import Access, Method
 from kgqa.endpoint.connections import CuttableAdapter, HostLimits, Line, current_line, limits_for
 from kgqa.endpoint.context import in_background
 from kgqa.endpoint.dialects import Reply
@@ -27,7 +27,12 @@ _HEADERS = {
     "Accept": "application/sparql-results+json, application/sparql-results+xml;q=0.5",
     "Accept-Encoding": "gzip",
 }
-_FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+_CONTENT_TYPES = {
+    Method.GET: {},
+    Method.FORM: {"Content-Type": "application/x-www-form-urlencoded"},
+    Method.DIRECT: {"Content-Type": "application/sparql-query"},
+}
+_LONGEST_GET = 7_000  # Servers refuse request lines of 8,000 bytes or so, and Virtuoso cuts them.
 _MAX_REDIRECTS = 5
 _CONNECT_SECONDS = 5.0
 _MAX_COPIES = 4
@@ -36,7 +41,7 @@ _PING_CONNECTIONS = 2
 
 
 class HttpTransport:
-    """Posts queries as forms, which every store accepts at any length."""
+    """Unless told otherwise it posts queries as forms, which every store accepts at any length."""
 
     def __init__(self, access: Access, preset: Preset, *, max_reply_bytes: int) -> None:
         self.access = access
@@ -48,7 +53,7 @@ class HttpTransport:
         self._allows_hedging = preset.allows_hedging
         self._max_reply_bytes = max_reply_bytes
         self._url = access.url
-        self._method = "POST"
+        self._refuses_post = False
         self._flaky_until = 0.0
         self._lock = threading.Lock()
         self._own_headers = access.all_headers()
@@ -127,32 +132,47 @@ class HttpTransport:
         raise failure  # Out here it has no context, which would hold the request and its secrets.
 
     def _follow_redirects(self, form: Mapping[str, str], deadline: float) -> Reply:
-        url, method = self._url, self._method
+        url, method = self._url, self._method_for(form)
+        has_switched = False
         for _ in range(_MAX_REDIRECTS):
             reply = self._request(method, url, form, max(0.01, deadline - time.monotonic()))
             if reply.status in (301, 302, 303, 307, 308) and "Location" in reply.headers:
                 url = urljoin(url, reply.headers["Location"]).partition("?")[0]
                 if reply.status in (301, 308):
                     self._url = url
-            elif reply.status in (405, 501) and method == "POST":
-                method = "GET"
+            elif reply.status in (405, 501) and method is not Method.GET:
+                method, has_switched = Method.GET, True
+            elif reply.status in (405, 414, 431) and method is Method.GET and not has_switched:
+                method, has_switched = Method.FORM, True
             else:
-                if reply.status == 200:
-                    self._method = method
+                self._refuses_post |= has_switched and method is Method.GET and reply.status == 200
                 return reply
         raise EndpointError(f"{self.access.url} redirects more than {_MAX_REDIRECTS} times.")
 
-    def _request(self, method: str, url: str, form: Mapping[str, str], seconds: float) -> Reply:
+    def _method_for(self, form: Mapping[str, str]) -> Method:
+        if self._refuses_post:
+            return Method.GET
+        is_too_long = self.access.method is Method.GET and len(urlencode(form)) > _LONGEST_GET
+        return Method.FORM if is_too_long else self.access.method
+
+    def _request(self, method: Method, url: str, form: Mapping[str, str], seconds: float) -> Reply:
         trusted = _is_same_site(self.access.url, url)
         headers = self._own_headers if trusted else {"User-Agent": self._own_headers["User-Agent"]}
-        # The URL's own parameters go in the body too, since urllib3 logs request lines.
-        fields = urlencode([*(self.access.parameters if trusted else ()), *form.items()])
+        fields = [*(self.access.parameters if trusted else ()), *form.items()]
+        in_url, body = fields, None
+        if method is Method.FORM:
+            in_url, body = [], urlencode(fields)
+        elif method is Method.DIRECT:
+            in_url, body = [pair for pair in fields if pair[0] != "query"], form["query"]
+        query_string = "&".join(
+            filter(None, [*(self.access.url_fields if trusted else ()), urlencode(in_url)])
+        )
         request = requests.PreparedRequest()
         request.prepare(
-            method,
-            url if method == "POST" else f"{url}?{fields}",
-            headers={**headers, **_HEADERS, **(_FORM if method == "POST" else {})},
-            data=fields.encode() if method == "POST" else None,
+            "GET" if method is Method.GET else "POST",
+            f"{url}?{query_string}" if query_string else url,
+            headers={**headers, **_HEADERS, **_CONTENT_TYPES[method]},
+            data=body and body.encode(),
             auth=self._auth if trusted else None,
         )
         timeout = min(seconds, _CONNECT_SECONDS), seconds + 0.5

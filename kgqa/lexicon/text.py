@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import json
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any
@@ -21,12 +22,15 @@ from kgqa.errors import InputError
 from kgqa.lexicon.entries import KINDS, Condition, Entry, Name, Relation, Weight, kind_of
 from kgqa.sparql import Path, Step, Term
 from kgqa.sparql.prefixes import ALIASES, PREFIXES
+from kgqa.spreadsheet import number_readings
 
 VERSION = 1
 HEADER = f"# A kgqa lexicon. Add lines like: relation boss = <http://example.org/boss>\nversion {VERSION}\n"
 
 QUOTES = ('"', "“")
-_NUMBER = r"[-+]?(\d+([.,]\d*)?|\.\d+)([eE][-+]?\d+)?(?!\S)"
+# A statement may end as one in Turtle or in a list does.
+_END = r"[.,;]?\s*(?:$|(?<=\s)#)"
+_NUMBER = rf"[-+]?[.,]?\d(?:[\d.,_'\u2019]|\s(?=\d{{3}}\b))*?(?:[eE][-+]?\d+)?(?={_END}|\.?\s(?!\d{{3}}\b))"
 
 
 def write_entries(entries: Iterable[Entry]) -> str:
@@ -53,6 +57,7 @@ def write_entry(entry: Entry) -> str:
 
 def read_entries(lines: Iterable[str], source: str) -> Iterator[Entry]:
     prefixes = {**PREFIXES, **ALIASES}
+    seen: dict[object, tuple[Entry, int]] = {}
     for number, text in enumerate(lines, start=1):
         line = _Line(text, prefixes)
         try:
@@ -60,7 +65,12 @@ def read_entries(lines: Iterable[str], source: str) -> Iterator[Entry]:
         except InputError as error:
             raise InputError(f"{source}, line {number}: {error}") from error
         if entry is not None:
+            earlier, place = seen.get(entry.key, (entry, number))
+            line.doubts += [f"This line replaces line {place}."] * (earlier != entry)
+            seen[entry.key] = entry, number
             yield entry
+        for doubt in line.doubts:
+            warnings.warn(f"{source}, line {number}: {doubt}", stacklevel=2)
 
 
 def _json(value: object) -> str:
@@ -80,6 +90,7 @@ class _Line:
     def __init__(self, text: str, prefixes: dict[str, str]) -> None:
         self._rest = text.lstrip()
         self._prefixes = prefixes
+        self.doubts: list[str] = []
 
     def statement(self) -> Entry | None:
         if self._at_end():
@@ -90,12 +101,12 @@ class _Line:
         if keyword == "prefix":
             prefix = self._expect(r"([\w.-]*):", "a prefix such as ex:")[1]
             self._prefixes[prefix] = str(self._iri())
-            self._take(r"\.")
         elif keyword == "version":
             if int(self._expect(r"\d{1,9}", "a number")[0]) > VERSION:
                 raise InputError("This file has a newer format. Upgrade kgqa.")
         else:
             entry = self._entry(KINDS[keyword])
+        self._take("[.,;]")
         if not self._at_end():
             raise self._unexpected("the end of the line")
         return entry
@@ -105,13 +116,17 @@ class _Line:
             self._string() if self._rest.startswith(QUOTES) else self._expect(r"[^=]+", "a phrase")[0].strip()
         )
         self._expect("=", "'='")
-        readers = {Name: self._term, Relation: self._path, Condition: self._path, Weight: self._number}
+        readers = {Name: self._term, Relation: self._path, Condition: self._path, Weight: self._weight}
         values: list[Any] = [left, readers.get(kind, self._string)()]
         names = [option.name for option in fields(kind)[2:]]
         options = {}
         while names and (match := self._take(rf"(?i)({'|'.join(names)})\b")):
             name = match[1].lower()
-            options[name] = {"origin": self._string, "details": self._json}.get(name, self._number)()
+            if name in options:
+                raise InputError(f"The line gives {name} twice.")
+            options[name] = {"origin": self._string, "details": self._json, "weight": self._weight}.get(
+                name, self._number
+            )()
         return kind(*values, **options)
 
     def _path(self) -> Path:
@@ -122,7 +137,7 @@ class _Line:
         return tuple(steps)
 
     def _term(self) -> Term:
-        if match := self._take(r"-?\d+(\.\d+)?(?!\S)"):
+        if match := self._take(rf"-?\d+(\.\d+)?(?=\s|{_END})"):
             return Literal(match[0], datatype=XSD.decimal if match[1] else XSD.integer, normalize=False)
         if not self._rest.startswith(QUOTES):
             return self._iri()
@@ -132,18 +147,44 @@ class _Line:
         return Literal(text, datatype=self._iri() if self._take(r"\^\^") else None, normalize=False)
 
     def _iri(self, *, in_path: bool = False) -> URIRef:
-        if match := self._take(r'<([^<>"{}|^`\\ ]*)>') or self._take(r"((https?://|urn:)\S+)"):
+        if match := self._take(r'<([^<>"{}|^`\\ ]*)>'):
             return URIRef(match[1])
+        if match := self._take(r"(https?://|urn:)\S+"):
+            return self._unpunctuated(match[0])
         local_name = r"[^\s/]*" if in_path else r"\S*"
         prefix, name = self._expect(rf"([\w.-]*):({local_name})", "an <IRI> or a prefixed name").groups()
         if prefix not in self._prefixes:
             raise InputError(
                 f"The prefix {prefix}: is unknown. Declare it above, as in: prefix {prefix}: <IRI>"
             )
-        return URIRef(self._prefixes[prefix] + name)
+        return self._unpunctuated(self._prefixes[prefix] + name)
 
-    def _number(self) -> float:
-        return float(self._expect(_NUMBER, "a number")[0].replace(",", "."))
+    def _unpunctuated(self, iri: str) -> URIRef:
+        """As in Turtle, a bare name does not end in a full stop."""
+        if iri.endswith("."):
+            self.doubts.append(f"The full stop is not read as part of the name. If it is one, write <{iri}>.")
+        return URIRef(iri[:-1] if iri.endswith((".", ",", ";")) else iri)
+
+    def _weight(self) -> float:
+        """Weights are small, so a comma in one is a decimal mark."""
+        return self._number(mark=",")
+
+    def _number(self, mark: str = ".") -> float:
+        """``mark`` is what a lone comma before three digits implies that the decimal mark is."""
+        text = self._expect(_NUMBER, "a number")[0]
+        found = number_readings(text)
+        if len(set(found.values())) > 1:
+            chosen, other = (
+                (found[","], found["."]) if "," in text and mark == "," else (found["."], found[","])
+            )
+            # Nobody pads a fraction with zeros, and an export never does.
+            if mark == "." and text.endswith("0") == ("." in text):
+                self.doubts.append(f"{text} is read as {float(chosen):g}, but may be {float(other):g}.")
+            return float(chosen)
+        try:
+            return float(next(iter(found.values()), text.replace(",", ".")))
+        except ValueError:
+            raise InputError(f"Expected a number, but found {text!r}.") from None
 
     def _string(self) -> str:
         if match := self._take("“([^”]*)”"):  # As a word processor types quotes.

@@ -51,7 +51,7 @@ class Lookups:
 
     def exact(self, texts: Sequence[str]) -> Select:
         """The things and predicates that have one of these texts."""
-        literals = [literal for text in texts for literal in (Literal(text, lang="en"), Literal(text))]
+        literals = [Literal(text, lang=language) for text in texts for language in ("en", "mul", None)]
         where = (*self._labels_apart(look_up(self._endpoint, OBJECT, literals, FACT)), self._thing)
         return Select(_COLUMNS, where, distinct=True, limit=_MOST_EXACT_ROWS)
 

@@ -62,9 +62,15 @@ def batches(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
 
 
 def is_english(variable: Variable) -> Expression:
-    """True of English literals and of those with no language."""
+    """True of English literals, of those with no language, and of those for all languages."""
     language = call("LANG", variable)
-    return any_of([call("=", language, Literal("")), call("LANGMATCHES", language, Literal("en"))])
+    return any_of(
+        [
+            call("=", language, Literal("")),
+            call("=", language, Literal("mul")),
+            call("LANGMATCHES", language, Literal("en")),
+        ]
+    )
 
 
 def select_all_of(endpoint: Endpoint, queries: Sequence[Select]) -> list[Table]:

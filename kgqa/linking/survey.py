@@ -136,7 +136,7 @@ def indirect_labels(link: URIRef) -> Select:
         Triple(SUBJECT, link, _TERM),
         FACT,
         among(PREDICATE, _LABELS),
-        Filter(call("=", call("LANG", OBJECT), Literal("en"))),
+        Filter(call("IN", call("LANG", OBJECT), Literal("en"), Literal("mul"))),
     )
     return Select((_TERM, PREDICATE, OBJECT), where, limit=6 * MOST_ROWS)
 

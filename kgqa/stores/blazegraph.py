@@ -15,6 +15,7 @@ from kgqa.stores.settings import LOOPBACK, Settings
 IMAGE = "lyrasis/blazegraph:2.1.5"
 PORT = 8080
 NAMESPACE = "kgqa"
+_LOAD_SECONDS = 3600
 # The image's own namespace has no text index, and one cannot be added later.
 NAMESPACE_PROPERTIES = f"""\
 com.bigdata.rdf.sail.namespace={NAMESPACE}
@@ -40,7 +41,8 @@ class DockerBlazegraph:
         return self._container.running()
 
     def start(self, timeout: float) -> None:
-        self._container.start(PORT, {"JAVA_TOOL_OPTIONS": f"-Xmx{self._memory}m"})
+        # The usual image puts JAVA_OPTS on the command line, which overrides the variable that Java reads.
+        self._container.start(PORT, dict.fromkeys(("JAVA_OPTS", "JAVA_TOOL_OPTIONS"), f"-Xmx{self._memory}m"))
         self._container.wait_until(lambda: answers_queries(f"{self._root}/sparql"), timeout)
         if not answers_queries(self.url):
             _post(f"{self._root}/namespace", NAMESPACE_PROPERTIES.encode(), "text/plain")
@@ -62,9 +64,10 @@ class DockerBlazegraph:
 
 
 def _post(url: str, body: bytes, media_type: str) -> None:
+    """It reads an upload only as fast as it loads it, and a time-out for connecting also limits sending."""
     try:
         with local_session() as session:
-            reply = session.post(url, data=body, headers={"Content-Type": media_type}, timeout=(5, 3600))
+            reply = session.post(url, data=body, headers={"Content-Type": media_type}, timeout=_LOAD_SECONDS)
     except requests.RequestException as error:
         raise EndpointError(f"Blazegraph did not answer at {url}: {error}") from error
     if not reply.ok:

@@ -181,7 +181,10 @@ class NativeVirtuoso(Virtuoso):
         (self._settings.folder / name).write_bytes(content)
 
     def _run_client(self, arguments: list[str]) -> tuple[int | None, str]:
-        client = next(filter(None, map(shutil.which, CLIENTS)), None)
+        # Of several installed releases, the server's own client is the one beside it.
+        beside = os.path.dirname(shutil.which("virtuoso-t") or "") or None
+        found = (shutil.which(name, path=folder) for folder in (beside, None) for name in CLIENTS)
+        client = next(filter(None, found), None)
         if client is None:
             raise EndpointError(f"Virtuoso's SQL client is not on the PATH as any of {', '.join(CLIENTS)}.")
         command = [client, f"{LOOPBACK}:{self._settings.sql_port}", *arguments]

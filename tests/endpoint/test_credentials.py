@@ -8,11 +8,12 @@ import pytest
 import trustme
 from requests.auth import HTTPDigestAuth
 from requests.utils import parse_dict_header
-from SPARQLWrapper import DIGEST, SPARQLWrapper
+from SPARQLWrapper import DIGEST, GET, POST, POSTDIRECTLY, URLENCODED, SPARQLWrapper
 
+import kgqa
 from benchmarks.proxy import Response
 from kgqa import EndpointError, InputError
-from kgqa.endpoint import open_endpoint
+from kgqa.endpoint import EndpointTimeout, open_endpoint
 from kgqa.sparql import parse
 
 ANY = parse("ASK { ?s ?p ?o }")
@@ -70,7 +71,9 @@ def md5(text):
 def demand_digest(server):
     def respond(request):
         given = parse_dict_header(request.headers.get("Authorization", "").removeprefix("Digest "))
-        if given.get("response") == md5(f"{md5('ada:graph:hunter2')}:n0:{md5('POST:/sparql')}"):
+        if given.get("response") == md5(
+            f"{md5('ada:graph:hunter2')}:n0:{md5(f'{request.method}:{request.path}')}"
+        ):
             return server.answer(request)
         return Response(401, b"", {"WWW-Authenticate": 'Digest realm="graph", nonce="n0"'})
 
@@ -101,6 +104,70 @@ def test_a_wrappers_settings_are_honoured(serve):
         "false",
     )
     assert "FROM <urn:g>" in endpoint.standalone(ANY)
+
+
+def test_the_parameters_of_a_url_stay_in_it_as_they_were_spelled(server):
+    assert open_endpoint(f"{server.url}?apikey=a%2Bb+c&flag&query=old", dialect="sparql").ask(ANY)
+    (sent,) = server.requests
+    assert (sent.method, sent.path) == ("POST", "/sparql?apikey=a%2Bb+c&flag")
+
+
+@pytest.mark.parametrize(
+    ("method", "encoding", "content_type"),
+    [
+        (GET, URLENCODED, None),
+        (POST, URLENCODED, "application/x-www-form-urlencoded"),
+        (POST, POSTDIRECTLY, "application/sparql-query"),
+    ],
+)
+def test_a_wrappers_method_is_used(server, method, encoding, content_type):
+    wrapper = SPARQLWrapper(f"{server.url}?key=k")
+    wrapper.setMethod(method)
+    wrapper.setRequestMethod(encoding)
+    wrapper.addParameter("infer", "false")
+    assert open_endpoint(wrapper).ask(ANY)
+    for sent in server.requests:
+        assert (sent.method, sent.headers["Content-Type"], sent.form["infer"]) == (
+            method,
+            content_type,
+            "false",
+        )
+        assert sent.path.startswith("/sparql?key=k")
+
+
+@pytest.mark.parametrize(("refused", "used"), [(None, "POST"), ("POST", "GET")])
+def test_a_query_too_long_for_get_is_posted_if_it_may_be(server, refused, used):
+    server.respond = lambda request: Response(405) if request.method == refused else server.answer(request)
+    endpoint = open_endpoint(SPARQLWrapper(server.url), dialect="sparql")
+    assert not endpoint.ask(parse(f"ASK {{ ?s ?p '{'x' * 12_000}' }}"))
+    assert [sent.method for sent in server.requests] == [used]
+
+
+def test_a_wrappers_time_out_holds_unless_another_is_given(server):
+    wrapper = SPARQLWrapper(server.url)
+    wrapper.setTimeout(100)
+    open_endpoint(wrapper, dialect="blazegraph").ask(ANY)
+    assert 90 < int(server.requests[0].form["timeout"]) <= 100
+    assert kgqa.connect(wrapper, timeout=30).connection.timeout == 30
+    wrapper.setTimeout(1)
+    server.respond = lambda request: server.stopping.wait(10) or server.answer(request)
+    with pytest.raises(EndpointTimeout):
+        kgqa.connect(wrapper, dialect="sparql").query("ASK { ?s ?p ?o }")
+
+
+def test_the_user_agent_has_a_contact(server, monkeypatch):
+    open_endpoint(server.url).ask(ANY)
+    assert "(https://" in server.requests[-1].headers["User-Agent"]
+    monkeypatch.setenv("KGQA_CONTACT", "ada@example.org")
+    open_endpoint(server.url).ask(ANY)
+    assert "ada@example.org)" in server.requests[-1].headers["User-Agent"]
+
+
+def test_a_403_about_the_agent_is_not_blamed_on_credentials(server):
+    server.respond = lambda request: Response(403, b"Please set a user-agent and respect our robot policy.")
+    with pytest.raises(EndpointError, match=r"robot policy.*KGQA_CONTACT") as caught:
+        open_endpoint(server.url).ask(ANY)
+    assert "credentials" not in str(caught.value)
 
 
 def test_a_proxy_gets_the_request_and_its_own_login(serve):

@@ -2,12 +2,14 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from rdflib import RDF, RDFS, Literal, URIRef, Variable
 
 from benchmarks.proxy import JSON, Response
 from kgqa.endpoint import Dialect, EndpointTimeout, QueryRefused, open_endpoint
+from kgqa.endpoint.presets import DBPEDIA
 from kgqa.sparql import Filter, Select, Service, Triple, call, parse, render, rewrite, values
 
 LABELS = {"urn:a": "Blue River", "urn:b": "Red River", "urn:c": "Blue Mountain", "urn:d": "Green Lake"}
@@ -96,6 +98,15 @@ def test_a_missing_index_is_noticed(serve, name):
     imitate(server, name, has_index=False)
     endpoint = open_endpoint(server.url)
     assert (endpoint.dialect.name, endpoint.text_match(TEXT, [["blue"]])) == (name, None)
+
+
+@pytest.mark.parametrize("has_index", [True, False])
+def test_a_public_graphs_index_is_probed_too(serve, has_index):
+    server = serve(DATA)
+    imitate(server, "blazegraph", has_index=has_index)
+    preset = replace(DBPEDIA, url=server.url, known_name="Lake")
+    assert open_endpoint(server.url, preset=preset).has_text_index == has_index
+    assert not any("REGEX" in request.form["query"] for request in server.requests)
 
 
 def test_wikidata_searches_with_its_service(serve):

@@ -117,6 +117,16 @@ def test_retry_after_holds_back_later_queries_too(server):
     assert endpoint.request_count == 1
 
 
+@pytest.mark.parametrize("headers", [{}, {"Retry-After": "0"}, {"Retry-After": "soon"}])
+@pytest.mark.parametrize(("preset", "requests", "pause"), [(None, 2, 2), ("wikidata", 1, 60)])
+def test_a_429_that_names_no_time_gets_a_growing_pause(server, headers, preset, requests, pause):
+    server.respond = lambda request: Response(429, b"Too many requests", headers)
+    endpoint = open_endpoint(server.url, preset=preset, dialect="sparql", timeout=2.9)
+    with pytest.raises(EndpointError, match=f"pause of {pause} s"):
+        endpoint.ask(ANY)
+    assert endpoint.request_count == requests
+
+
 def test_an_unreachable_server_is_named(server):
     server.close()
     with pytest.raises(EndpointError, match=f"Cannot reach {server.url}"):

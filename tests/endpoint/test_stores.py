@@ -91,6 +91,13 @@ def test_any_word_is_safe_to_search_for(indexed, alternatives):
     assert "c" in search(indexed, [*alternatives, ["cafeteria"]])
 
 
+def test_virtuoso_text_search_is_written_as_every_release_reads_it():
+    label = Triple(THING, RDFS.comment, Literal("<bif:contains>"))
+    text = Virtuoso().write(Select((THING,), (label, *Virtuoso().text_match(TEXT, [["route"]]))))
+    assert '"<bif:contains>"' in text
+    assert "?text bif:contains " in text
+
+
 def test_virtuoso_row_limit(indexed):
     query = parse("SELECT ?n { <urn:n> <urn:n> ?n } ORDER BY DESC(?n)")
     assert not indexed.select(query).complete

@@ -94,3 +94,49 @@ def test_an_import_records_only_changes_and_can_replace(path):
 def test_an_export_cannot_overwrite_the_lexicon(tmp_path):
     with Lexicon(tmp_path / "a.db") as lexicon, pytest.raises(InputError, match="the lexicon itself"):
         lexicon.export_text(tmp_path / "a.db")
+
+
+def imported(path, *lines):
+    path.write_text("\n".join([f"prefix ex: <{EX}>", *lines]), encoding="utf-8")
+    with Lexicon() as lexicon:
+        lexicon.import_text(path)
+        return list(lexicon.snapshot())
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    ("typed", "limit"),
+    [
+        *((typed, 150_000) for typed in ("150,000", "150 000", "150000.", "150,000 . # big", "1.5e5")),
+        *((typed, 1_500_000.5) for typed in ("1,500,000.5", "1.500.000,5")),
+        *((typed, 0.125) for typed in ("0,125", ".125", "0.125;")),
+        ("2.125", 2.125),
+        ("-1,5", -1.5),
+    ],
+)
+def test_a_limit_may_be_typed_as_in_prose(path, typed, limit):
+    assert imported(path, f"condition major = ex:size below 9,000,000 above {typed}")[0].above == limit
+
+
+@pytest.mark.parametrize("typed", ["ex:Berlin .", "ex:Berlin;", f"<{EX.Berlin}>.", f"{EX.Berlin},"])
+def test_closing_punctuation_is_no_part_of_a_name(path, typed):
+    assert imported(path, f"name hq = {typed}") == [Name("hq", EX.Berlin)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "entry", "doubt"),
+    [
+        (["name hq = ex:Berlin."], Name("hq", EX.Berlin), "line 2: The full stop"),
+        (["relation boss = ex:boss."], Relation("boss", (Step(EX.boss),)), "full stop"),
+        (["condition big = ex:p above 150.000"], Condition("big", (Step(EX.p),), above=150), "may be 150000"),
+        (["condition big = ex:p above 1,125"], Condition("big", (Step(EX.p),), above=1125), "may be 1.125"),
+        (
+            ["weight hops = 1", "weight hops = 1,250"],
+            Weight("hops", 1.25),
+            "line 3: This line replaces line 2",
+        ),
+    ],
+)
+def test_a_doubtful_line_is_warned_of(path, lines, entry, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        assert imported(path, *lines) == [entry]

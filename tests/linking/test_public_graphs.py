@@ -35,6 +35,8 @@ wd:Q1 rdfs:label "Varn"@en, "Warn"@de ; skos:altLabel "Big Pear"@en ;
     wdt:P31 wd:Q2 ; wdt:P6 wd:Q4 ; wdt:P1082 900 .
 wd:Q2 rdfs:label "city"@en ; wdt:P279 wd:Q3 . wd:Q3 rdfs:label "settlement"@en .
 wd:Q4 rdfs:label "Ines Calloway"@en .
+wd:Q5 rdfs:label "Odile Marsh"@mul, "Одиль Марш"@ru ; skos:altLabel "Dilly"@mul ; wdt:P50 wd:Q4 .
+wd:P50 rdfs:label "ORCID"@mul ; wikibase:directClaim wdt:P50 .
 """
 PEOPLE = (
     f'{PREFIXES} :ann a :Person ; rdfs:label "Ann Tolliver" ; :knows :bob . :bob rdfs:label "Bob Quayle" .'
@@ -94,6 +96,13 @@ def test_wikidatas_items_are_found_by_label_and_alias_but_its_properties_are_not
         WD.Q4: Match.EXACT,
         WD.Q1: Match.ALIAS,
     }
+
+
+def test_a_name_for_all_languages_counts_as_english(wikidata):
+    assert found(wikidata, "Who is Odile Marsh?") == {WD.Q5: Match.EXACT}
+    assert found(wikidata, "Who is Dilly?") == {WD.Q5: Match.ALIAS}
+    assert Linker(wikidata._endpoint, wikidata.profile).labels([WD.Q5]) == {WD.Q5: "Odile Marsh"}
+    assert wikidata.profile.predicates[WDT.P50].label == "ORCID"
 
 
 def test_wikidatas_search_service_is_called_sparingly(wikidata, monkeypatch):

@@ -1,6 +1,8 @@
 """Blazegraph, against an imitation of its container and of its documented REST API."""
 
+import re
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pyoxigraph
@@ -10,6 +12,8 @@ from kgqa import EndpointError, stores
 from kgqa.stores import blazegraph
 from kgqa.stores.server import wait_until
 
+BYTES_PER_SECOND = 3_000_000
+
 
 class RestApi(BaseHTTPRequestHandler):
     def do_GET(self):
@@ -17,7 +21,9 @@ class RestApi(BaseHTTPRequestHandler):
         self.reply(200 if path == "/bigdata/sparql" or path in self.server.namespaces else 404)
 
     def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"])).decode("ascii")
+        size = int(self.headers["Content-Length"])
+        time.sleep(size / BYTES_PER_SECOND)  # The real one reads an upload only as fast as it loads it.
+        body = self.rfile.read(size).decode("ascii")
         media_type = self.headers["Content-Type"]
         if (self.path, media_type) == ("/bigdata/namespace", "text/plain"):
             properties = dict(line.split("=") for line in body.splitlines())
@@ -51,6 +57,9 @@ class ImitatedContainer:
         return self.server is not None
 
     def start(self, port, environment):
+        # The image sets JAVA_OPTS and puts it on the command line, where the last option wins.
+        options = f"{environment.get('JAVA_TOOL_OPTIONS', '')} {environment.get('JAVA_OPTS', '-Xmx1g')}"
+        self.heap = re.findall(r"-Xmx(\w+)", options)[-1]
         self.server = HTTPServer(("127.0.0.1", self.port), RestApi)
         self.server.namespaces, self.server.quads = self.namespaces, self.quads
         threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
@@ -88,3 +97,16 @@ def test_a_refused_load_raises(container, tmp_path):
         container.namespaces.clear()
         with pytest.raises(EndpointError, match="HTTP 404"):
             store.load(tmp_path / "a.ttl")
+
+
+def test_an_upload_may_take_longer_than_connecting_may(container, tmp_path):
+    (tmp_path / "big.nt").write_text(
+        "".join(f'<urn:a> <urn:p> "{n} {"x" * 10_000}" .\n' for n in range(2000))
+    )
+    with stores.start("blazegraph", port=0) as store:
+        assert store.load(tmp_path / "big.nt") == len(container.quads) == 2000
+
+
+def test_java_gets_the_memory_that_was_asked_for(container):
+    with stores.start("blazegraph", port=0, memory=3000):
+        assert container.heap == "3000m"
