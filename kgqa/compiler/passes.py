@@ -1,0 +1,178 @@
+"""Small rewrites that make a generated query plainer. None changes its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from rdflib import Literal, URIRef, Variable
+
+from kgqa.compiler.names import NOTHING, ROW
+from kgqa.sparql import (
+    Aggregate,
+    Ask,
+    Bind,
+    Call,
+    Exists,
+    Filter,
+    Pattern,
+    Query,
+    Select,
+    Triple,
+    Union,
+    Values,
+    descendants,
+    rewrite,
+    substitute,
+    values,
+    variables_in,
+)
+
+
+def optimise(query: Query) -> Query:
+    for each in PASSES:
+        query = rewrite(query, each)
+    return query
+
+
+def inline_constants(query: object) -> object:
+    """A variable that must be one term, and is only an object, becomes that term.
+
+    Before: ``?ship :name ?name . FILTER(?name IN ("Puffin"@en))``
+    After: ``?ship :name "Puffin"@en``
+    """
+    if not isinstance(query, Select | Ask):
+        return query
+    for test in query.where:
+        match test:
+            case Filter(Call("IN", (Variable() as variable, Literal() | URIRef() as term))):
+                rest = tuple(each for each in query.where if each != test)
+                uses = [each for each in rest if isinstance(each, Triple) and each.object == variable]
+                if len(uses) == 1 and list(descendants(replace(query, where=rest))).count(variable) == 1:
+                    return inline_constants(replace(query, where=substitute(rest, {variable: term})))
+    return query
+
+
+def merge_groups(query: object) -> object:
+    """Tests of a subquery's groups become its HAVING.
+
+    Before: ``SELECT ?yard { {SELECT ?yard (COUNT(?ship) AS ?n) {...} GROUP BY ?yard} FILTER(?n > 2) }``
+    After: ``SELECT ?yard {...} GROUP BY ?yard HAVING(COUNT(?ship) > 2)``
+    """
+    if not isinstance(query, Select):
+        return query
+    inner, tests = _only_subquery(query)
+    if not inner or not _is_grouped(inner) or _is_grouped(query) or _is_cut(inner):
+        return query
+    if tests and not inner.group_by:  # Virtuoso has no HAVING without GROUP BY.
+        return query
+    if any(isinstance(each, Exists) for each in descendants(tests)) or NOTHING in variables_in(
+        (query.columns, query.order_by)
+    ):
+        return query
+    figures: dict[Any, Any] = {
+        each.variable: each.expression for each in inner.columns if isinstance(each, Bind)
+    }
+    columns = tuple(
+        Bind(substitute(each.expression, figures), each.variable)
+        if isinstance(each, Bind)
+        else Bind(figures[each], each)
+        if each in figures
+        else each
+        for each in query.columns
+    )
+    hidden = {variable: figure for variable, figure in figures.items() if variable not in query.columns}
+    return replace(
+        query,
+        columns=columns,
+        where=inner.where,
+        distinct=query.distinct and not set(inner.group_by) <= set(columns),
+        group_by=inner.group_by,
+        having=(*inner.having, *(substitute(test.condition, figures) for test in tests)),
+        order_by=substitute(query.order_by, hidden),
+    )
+
+
+def merge_projection(query: object) -> object:
+    """A query that only picks some of a subquery's columns becomes that subquery.
+
+    Before: ``SELECT DISTINCT ?ship { {SELECT DISTINCT ?ship ?length {...} ORDER BY ?length LIMIT 1} }``
+    After: ``SELECT ?ship {...} ORDER BY ?length LIMIT 1``
+    """
+    if not isinstance(query, Select):
+        return query
+    inner, tests = _only_subquery(query)
+    if not inner or tests or _is_grouped(query) or _is_cut(query):
+        return query
+    given = dict(zip(inner.variables, inner.columns, strict=True))
+    if not all(each in given for each in query.columns) or query.order_by not in ((), inner.order_by):
+        return query
+    hidden: dict[Any, Any] = {
+        v: c.expression for v, c in given.items() if isinstance(c, Bind) and v not in query.columns
+    }
+    is_first = inner.limit == 1 and not inner.offset
+    dropped = set(given) - set(query.variables)
+    # The other columns may tell rows apart that LIMIT counts, unless they are figures of a group.
+    is_by_group = _is_grouped(inner) and not inner.distinct and set(inner.group_by) <= set(query.variables)
+    if _is_cut(inner) and dropped and not is_first and not is_by_group:
+        return query
+    return replace(
+        inner,
+        columns=tuple(given[each] for each in query.variables),
+        distinct=not (is_first or is_by_group) and (query.distinct or inner.distinct),
+        order_by=substitute(inner.order_by, hidden),
+    )
+
+
+def enclose_values(node: object) -> object:
+    """Virtuoso loses the rows of a UNION that has VALUES in a branch, unless they are in a subquery.
+
+    Before: ``{ VALUES ?port { :Oslo } } UNION {...}``
+    After: ``{ SELECT ?port { VALUES ?port { :Oslo } } } UNION {...}``
+    """
+
+    def enclosed(pattern: Pattern) -> Pattern:
+        return Select(pattern.variables, (pattern,)) if isinstance(pattern, Values) else pattern
+
+    if isinstance(node, Union):
+        return Union(tuple(tuple(map(enclosed, branch)) for branch in node.branches))
+    return node
+
+
+def give_filters_a_row(query: object) -> object:
+    """Virtuoso ignores filters that have no pattern beside them.
+
+    Before: ``ASK { FILTER NOT EXISTS {...} }``
+    After: ``ASK { VALUES ?row { 1 } FILTER NOT EXISTS {...} }``
+    """
+    if isinstance(query, Select | Ask) and all(isinstance(each, Filter) for each in query.where):
+        return replace(query, where=(values(ROW, [Literal(1)]), *query.where))
+    return query
+
+
+PASSES: tuple[Callable[[object], object], ...] = (
+    merge_groups,
+    merge_projection,
+    inline_constants,
+    enclose_values,
+    give_filters_a_row,
+)
+
+
+def _only_subquery(query: Select) -> tuple[Select | None, tuple[Filter, ...]]:
+    """The subquery that is all of a query's patterns but for its filters, and those."""
+    tests = tuple(each for each in query.where if isinstance(each, Filter))
+    match [each for each in query.where if not isinstance(each, Filter)]:
+        case [Select() as inner]:
+            return inner, tests
+    return None, tests
+
+
+def _is_grouped(query: Select) -> bool:
+    figures = descendants((query.columns, query.having))
+    return bool(query.group_by) or any(isinstance(each, Aggregate) for each in figures)
+
+
+def _is_cut(query: Select) -> bool:
+    return query.limit is not None or query.offset > 0

@@ -1,0 +1,103 @@
+"""The patterns that follow a relation from one node to another."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+from rdflib import Literal, URIRef, Variable
+
+from kgqa.compiler.comparisons import spellings
+from kgqa.compiler.names import NOTHING, Names, noun_of_relation
+from kgqa.compiler.operands import FALSE, Operand, as_number
+from kgqa.errors import InputError
+from kgqa.logic.relations import Datatype, Having, Hop, InLanguage, Named, Relation, Route, Units
+from kgqa.sparql import Bind, Expression, Filter, Group, Pattern, Repeat, Slot, Term, Triple, Union, call
+
+#: How often a relation is followed when no property path can repeat it.
+UNROLLED_DEPTH = 5
+_NO_PREDICATE = URIRef("urn:kgqa:itself")
+
+
+def follow(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
+    """With ``units``, the end must be a variable that nothing else binds."""
+    if not relation.routes or not all(any(isinstance(p, Hop) for p in route) for route in relation.routes):
+        raise InputError("A relation needs a route, and each route a predicate.")
+    if relation.repeat:
+        return _repeated(relation, start, end, names)
+    if relation.units:
+        assert isinstance(end, Variable)
+        return _converted(relation, relation.units, start, end, names)
+    return either([_along(route, start, end, names) for route in relation.routes])
+
+
+def operand_of(relation: Relation, end: Slot) -> Operand:
+    if relation.units:
+        return Operand(end, Datatype.NUMBER, is_native=True)
+    return Operand(end, relation.datatype, is_native=relation.is_native)
+
+
+def having(node: Slot, predicate: URIRef, objects: tuple[Term, ...], names: Names) -> Group:
+    terms = spellings(objects)
+    if len(terms) == 1:
+        return (Triple(node, predicate, terms[0]),)
+    kind = names.fresh("kind")
+    return (Triple(node, predicate, kind), Filter(call("IN", kind, *terms)))
+
+
+def either(branches: list[Group]) -> Group:
+    if not branches:
+        return (Filter(FALSE),)
+    return branches[0] if len(branches) == 1 else (Union(tuple(branches)),)
+
+
+def _along(route: Route, start: Slot, end: Slot, names: Names) -> Group:
+    hops_left = sum(isinstance(part, Hop) for part in route)
+    patterns: list[Pattern] = []
+    here = start
+    for part in route:
+        match part:
+            case Hop(predicate, forward, repeat):
+                hops_left -= 1
+                there = names.fresh("via") if hops_left else end
+                path = Repeat(predicate, repeat == "+") if repeat else predicate
+                patterns.append(Triple(here, path, there) if forward else Triple(there, path, here))
+                here = there
+            case Having(predicate, objects):
+                patterns += having(here, predicate, objects, names)
+            case InLanguage(tags):
+                spelt = (Literal(tag.lower()) for tag in tags)
+                patterns.append(Filter(call("IN", call("LCASE", call("LANG", here)), *spelt)))
+            case Named() if not isinstance(here, URIRef):
+                patterns.append(Filter(call("isIRI", here)))
+    return tuple(patterns)
+
+
+def _repeated(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
+    match relation.routes:
+        case ((Hop(repeat="" | "+") as hop,),):
+            return _along((replace(hop, repeat=relation.repeat),), start, end, names)
+    once = replace(relation, repeat="", units=None)
+    # Repeating a predicate that nothing has is the one way to say "the node itself" in a pattern.
+    branches: list[Group] = [(Triple(start, Repeat(_NO_PREDICATE), end),)] if relation.repeat == "*" else []
+    for depth in range(UNROLLED_DEPTH):
+        nodes = [start, *(names.fresh("via") for _ in range(depth)), end]
+        branches.append(tuple(each for ends in pairwise(nodes) for each in follow(once, *ends, names)))
+    return either(branches)
+
+
+def _converted(relation: Relation, units: Units, start: Slot, end: Variable, names: Names) -> Group:
+    amount, unit = names.fresh(f"stored {noun_of_relation(relation)}"), names.fresh("unit")
+    branches = []
+    for route in relation.routes:
+        patterns = _along(route, start, amount, names)
+        holder = next(p.subject for p in patterns if isinstance(p, Triple) and p.object == amount)
+        branches.append((*patterns, Triple(holder, units.predicate, unit)))
+    factor: Expression = NOTHING
+    for stored, size in reversed(units.factors):
+        is_stored = call("IN", unit, *spellings([stored]))
+        factor = Literal(size) if factor == NOTHING else call("IF", is_stored, Literal(size), factor)
+    value = as_number(Operand(amount, Datatype.NUMBER, is_native=relation.is_native))
+    is_known = call("IN", unit, *spellings([stored for stored, _ in units.factors]))
+    tests = (Filter(test) for test in (is_known, *value.guards))
+    return (*either(branches), *tests, Bind(call("*", value.expression, factor), end))
