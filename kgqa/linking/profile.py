@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rdflib import RDF, XSD, Literal, URIRef
+from rdflib import RDF, RDFS, XSD, Literal, URIRef
 
 from kgqa.linking.iris import iri_text, is_opaque, local_name, term_name
 from kgqa.linking.kinds import ValueKind
@@ -81,6 +81,12 @@ class Profile:
     declared: frozenset[URIRef] = field(default=frozenset(), repr=False)
     classes_as_values: frozenset[URIRef] = field(default=frozenset(), repr=False)
     members: tuple[Profile | None, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def is_ontology(self) -> bool:
+        """Whether the graph says more of classes than of their instances."""
+        instances = sum(info.count for info in self.classes.values())
+        return not self.sampled and self.predicate(RDFS.subClassOf).count > instances
 
     def predicate(self, iri: URIRef) -> PredicateInfo:
         """What is known of a predicate: for an unknown one, only what its IRI says."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 from rdflib import RDF, RDFS, SKOS, XSD, Literal, URIRef
@@ -15,6 +16,7 @@ from kgqa.linking.label_predicates import detect_label_predicates
 from kgqa.linking.patterns import batches, select_all_of, whole
 from kgqa.linking.profile import ClassInfo, PredicateInfo, Profile, closure, describe
 from kgqa.linking.schema import CLASS_CLASSES, extracted_among, is_meta
+from kgqa.linking.wikibase import wikibase_preset
 from kgqa.sparql import Select, Term, is_writable
 
 _MOST_PROBED = 200  # predicates or classes that are asked about by name
@@ -60,11 +62,14 @@ def survey_store(endpoint: Endpoint) -> Profile:
 
 def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
     preset = endpoint.preset
-    rows = _first_round(endpoint, sampled=sampled)
+    rows = _first_round(endpoint, preset, sampled=sampled)
+    if wikibase := wikibase_preset(endpoint, _counts(rows["predicates"] + rows["more predicates"])):
+        preset = wikibase
+        rows = _first_round(endpoint, preset, sampled=sampled)
     counts, class_counts = _counts(rows["predicates"] + rows["more predicates"]), _counts(rows["classes"])
     declared = {iri: type_ in CLASS_CLASSES for iri, type_ in rows["declared"] if isinstance(iri, URIRef)}
     undeclared = [iri for iri in _commonest(class_counts) if iri not in declared]
-    rows |= _second_round(endpoint, counts, undeclared, sampled=sampled)
+    rows |= _second_round(endpoint, preset, counts, undeclared, sampled=sampled)
     objects = _objects(endpoint, rows["shapes"], counts, sampled=sampled)
     if sampled:  # What a sample missed is taken to be used at least once.
         for iri, is_class in (dict.fromkeys((row[0] for row in rows["indirect"]), False) | declared).items():
@@ -78,7 +83,7 @@ def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
     references = rows["references"] + rows["more references"]
     as_values = {iri for iri, by in references if by in predicates and not predicates[by].is_metadata}
     type_predicate = preset.type_predicates[0]
-    return Profile(
+    profile = Profile(
         predicates=MappingProxyType(predicates),
         classes=MappingProxyType(classes),
         label_predicates=labels,
@@ -90,10 +95,13 @@ def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
         # A graph with a type predicate of its own treats its classes as it treats all other things.
         classes_as_values=frozenset(as_values if type_predicate == RDF.type else classes),
     )
+    if profile.is_ontology:
+        things = {*classes, *(iri for iri, is_class in declared.items() if is_class and not is_meta(iri))}
+        return replace(profile, classes_as_values=frozenset(things))
+    return profile
 
 
-def _first_round(endpoint: Endpoint, *, sampled: bool) -> defaultdict[str, list[Row]]:
-    preset = endpoint.preset
+def _first_round(endpoint: Endpoint, preset: Preset, *, sampled: bool) -> defaultdict[str, list[Row]]:
     type_predicate, subclass = preset.type_predicates[0], preset.subclass_predicates[0]
     queries = {
         "properties": survey.property_facts(sampled=sampled),
@@ -113,11 +121,16 @@ def _first_round(endpoint: Endpoint, *, sampled: bool) -> defaultdict[str, list[
 
 
 def _second_round(
-    endpoint: Endpoint, predicates: Iterable[URIRef], undeclared: Sequence[URIRef], *, sampled: bool
+    endpoint: Endpoint,
+    preset: Preset,
+    predicates: Iterable[URIRef],
+    undeclared: Sequence[URIRef],
+    *,
+    sampled: bool,
 ) -> dict[str, list[Row]]:
     queries = {"shapes": survey.literal_shapes(extracted_among(predicates))}
     if undeclared and sampled:
-        subclass = endpoint.preset.subclass_predicates[0]
+        subclass = preset.subclass_predicates[0]
         queries["class labels"] = survey.facts_of(endpoint, undeclared, RDFS.label)
         queries["class parents"] = survey.facts_of(endpoint, undeclared, subclass)
         queries["parent labels"] = survey.labels_of_parents(endpoint, undeclared, subclass)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from rdflib import OWL, RDF, URIRef
+from rdflib import OWL, RDF, SKOS, BNode, URIRef
 
 from kgqa.language import is_word, singular
 from kgqa.linking.iris import local_name
 from kgqa.linking.profile import closure
 from kgqa.linking.schema import CLASS_CLASSES, PROPERTY_CLASSES
-from kgqa.logic.meaning import Anything, Instances, Reach, Set
-from kgqa.logic.relations import Relation
+from kgqa.logic.meaning import Anything, Instances, Reach, Set, Things
+from kgqa.logic.relations import Hop, Named, Relation
 from kgqa.schema.kinds import Kinds, Role
 from kgqa.schema.names import Names, distinct, noun_for, singular_of
 from kgqa.schema.outline import Draft, Outline
@@ -21,6 +21,7 @@ from kgqa.schema.view import Category, Kind, Property
 from kgqa.sparql import Term
 
 _NEARLY_ALL = 0.8
+_MAPPING = frozenset({OWL.sameAs, SKOS.exactMatch, SKOS.closeMatch, SKOS.broadMatch, SKOS.relatedMatch})
 _THING = ("thing",)
 _EMPTY_NOUNS = frozenset({"resource", "entity", "data", "datum", "item", "node", "thing", "ontology", "id"})
 
@@ -45,7 +46,10 @@ def _classes(outline: Outline, kinds: Kinds, members: Mapping[Kind, Sequence[Ter
     for classes, kind in kinds.typed.items():
         for iri in closure(classes, lambda each: profile.class_(each).parents):
             kinds_of[iri].add(kind)
+    defined = {each.iri for each in outline.defined}
     for iri, found in kinds_of.items():
+        if iri in defined:
+            continue
         names = outline.namer.of_class(iri)
         names = distinct([singular_of(names[0]) if " of " not in names[0] else names[0], *names])
         seen = sum(len(members[kind]) for kind in found)
@@ -56,7 +60,11 @@ def _classes(outline: Outline, kinds: Kinds, members: Mapping[Kind, Sequence[Ter
         count = sum(profile.class_(each).count for each in below)
         instances = Instances(below, profile.type_predicate, names[0])
         yield Category(
-            names, instances, frozenset(found), seen if outline.sample.is_whole else count or seen, iri
+            names,
+            instances,
+            frozenset(found),
+            min(count, seen) if outline.sample.is_whole else count or seen,
+            iri,
         )
 
 
@@ -65,6 +73,10 @@ def _schema_terms(outline: Outline, iri: URIRef, name: str) -> Set:
     used = tuple(
         each for each in (CLASS_CLASSES if iri == OWL.Class else PROPERTY_CLASSES) if each in declared
     )
+    if any(
+        isinstance(node, BNode) for each in used for node in declared[each]
+    ):  # Class expressions have no name.
+        return Reach(Things(used), Relation(((Named(), Hop(RDF.type)),), name="type").inverse)
     return Instances(used, name=name) if used else Anything(name)
 
 
@@ -109,7 +121,9 @@ def _share(role: Role, nodes: Sequence[Term]) -> float:
 
 
 def _are_things(outline: Outline, way: Draft, nodes: Sequence[Term]) -> bool:
-    """Web addresses, which are neither described nor shared, are no category."""
+    """Web addresses, which are neither described nor shared, are no category. Nor are mappings."""
+    if way.terms[0] in _MAPPING:
+        return False
     is_shared = len(values_of(way.links)) > 2 * len(nodes) > 2
     return is_shared or any(map(outline.sample.facts, nodes))
 

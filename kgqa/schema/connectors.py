@@ -5,58 +5,33 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rdflib import RDF, BNode, URIRef
+from rdflib import RDF, BNode, Literal, URIRef
 
 from kgqa.linking.iris import is_opaque, local_name, term_name
 from kgqa.logic.relations import Datatype, Having, Relation
 from kgqa.schema.datatypes import datatype_of
+from kgqa.schema.dating import add_datings
 from kgqa.schema.names import Names, distinct
 from kgqa.schema.outline import Draft, Outline
 from kgqa.schema.sample import Links, inverted, joined, leading_to, values_of
-from kgqa.schema.view import Dating, Path
 from kgqa.sparql import Term, is_writable
 
 _DEEPEST = 4
 _MOST_SIBLINGS = 16
 _NEARLY_ALL = 0.9
+_REPEATS_OF_A_LABEL = 10
 _ROLES_OF_DETAILS = ("value", "unit", "type", "date", "start", "end")
 # Alone, these words do not say what they are of.
-_VAGUE = frozenset(
-    [
-        "date",
-        "time",
-        "year",
-        "start",
-        "end",
-        "start date",
-        "end date",
-        "place",
-        "location",
-        "type",
-        "kind",
-        "unit",
-        "currency",
-        "source",
-        "note",
-        "description",
-        "comment",
-        "name",
-        "title",
-        "identifier",
-        "id",
-        "code",
-        "status",
-        "role",
-        "language",
-        "text",
-        "count",
-        "number",
-    ]
+_VAGUE = re.compile(
+    "(start |end )?(date|time|year)|start|end|place|location|type|kind|unit|currency|source|note|description"
+    "|comment|name|title|identifier|id|code|status|role|language|text|count|number"
 )
+_MODIFIERS = frozenset({"preferred", "primary", "alternate", "alternative", "former", "previous", "other"})
 
 
 def flatten_connectors(outline: Outline) -> None:
@@ -91,7 +66,29 @@ def _find_connectors(outline: Outline) -> set[Term]:
                 connectors.update(owners_of)
             elif any(len(owners) > 1 for owners in owners_of.values()):
                 others.update(node for node, owners in owners_of.items() if len(owners) > 1)
-    return connectors - others
+    return _with_their_like(outline, connectors - others)
+
+
+def _with_their_like(outline: Outline, connectors: set[Term]) -> set[Term]:
+    """A sample has connectors that it does not describe, and others without their owners."""
+    sample = outline.sample
+    if sample.is_whole or not connectors:
+        return connectors
+    alike = set(connectors)
+    owned: set[Term] = set()
+    for draft in outline.drafts:
+        values = [value for value in values_of(draft.links) if not isinstance(value, Literal)]
+        owned.update(values)
+        described = [value in connectors for value in values if sample.is_described(value)]
+        if 2 * sum(described) > len(described):
+            alike.update(value for value in values if not sample.is_described(value))
+    shapes = {frozenset(sample.facts(node)) for node in connectors}
+    types = sample.links(outline.profile.type_predicate)
+    classes = {tuple(types.get(node, ())) for node in connectors}
+    orphans = (
+        node for node in sample.by_subject if node not in owned and tuple(types.get(node, ())) in classes
+    )
+    return alike | {node for node in orphans if frozenset(sample.facts(node)) in shapes}
 
 
 def _connects(
@@ -102,11 +99,18 @@ def _connects(
     def mostly(truths: Sequence[bool]) -> bool:
         return sum(truths) >= _NEARLY_ALL * len(truths)
 
-    def is_labelled(node: Term) -> bool:
-        return any(label in outline.sample.facts(node) for label in outline.profile.label_predicates)
+    def labels_of(node: Term) -> list[Term]:
+        return [
+            text for iri in outline.profile.label_predicates for text in outline.sample.objects(node, iri)
+        ]
 
     is_owned = mostly([len(some) == 1 for some in owners.values()])
-    is_nameless = mostly([not is_labelled(node) for node in owners])
+    extends_owner = mostly([node.startswith(some[0]) for node, some in owners.items()])
+    labels = {text for node in owners for text in labels_of(node)}
+    # A few labels that are repeated on every owner's parts, such as "overall", are no names.
+    is_nameless = mostly([not labels_of(node) for node in owners]) or (
+        extends_owner and _REPEATS_OF_A_LABEL * len(labels) < len(owners)
+    )
     definitions = [outline.vocabularies.define(each) for each in (*classes, *way.terms[-1:])]
     if any("literal" in definition.roles for definition in definitions):
         return True
@@ -119,16 +123,15 @@ def _connects(
     holds_value = any(outline.has_role(each, "value") for each in onward)
     if classes:
         # An order with its amount and date is a thing. A price is known by its owner alone.
-        is_part = is_blank or mostly([node.startswith(some[0]) for node, some in owners.items()])
+        is_part = is_blank or extends_owner
         is_dated = any(outline.has_role(each, "date") for each in onward)
         is_amount = holds_value and len(details) == len(onward) and (is_part or not is_dated)
         is_only_one = len({some[0] for some in owners.values()}) == len(owners)
-        return is_owned and (is_amount or (is_blank and is_only_one))
+        return is_owned and (is_amount or (is_part and (is_only_one or bool(labels))))
     if is_blank or holds_value:
         return is_owned or holds_value
     # Where things are named only by their IRIs, having no label means nothing.
-    extends_owner = mostly([node.startswith(some[0]) for node, some in owners.items()])
-    return is_owned and extends_owner and mostly([is_labelled(some[0]) for some in owners.values()])
+    return is_owned and extends_owner and mostly([bool(labels_of(some[0])) for some in owners.values()])
 
 
 def _drafts_by_owner(drafts: Sequence[Draft]) -> dict[Term, list[Draft]]:
@@ -149,20 +152,24 @@ class _Flattener:
         """The properties that lie beyond a draft whose values are connectors."""
         onward = self._onward(way)
         marker, siblings = self._siblings(way, onward)
-        for sibling in siblings:
+        # Heights and widths make no sense as one property. Several sorts of name do.
+        is_general = not siblings or (self._is_general(way, siblings) and not self._are_numbers(way, onward))
+        for sibling in (each for each in siblings if not (is_general and each.names[0] == way.names[0])):
             yield from self._beyond(
                 sibling, [each for each in self._onward(sibling) if each is not marker], depth
             )
-        # Heights and widths make no sense as one property. Several sorts of name do.
-        if not siblings or (self._is_general(way, siblings) and not self._are_numbers(way, onward)):
+        if is_general:
             if siblings:
                 onward = [each for each in onward if self._outline.has_role(each, "value")] or onward
             yield from self._beyond(way, [each for each in onward if each.terms != (RDF.type,)], depth)
 
     def _onward(self, way: Draft) -> list[Draft]:
-        return list(dict.fromkeys(each for node in values_of(way.links) for each in self._facts[node]))
+        return list(
+            dict.fromkeys(each for node in values_of(way.links) for each in self._facts.get(node, ()))
+        )
 
     def _is_general(self, way: Draft, siblings: Sequence[Draft]) -> bool:
+        """Whether the way leads to more than one of its siblings does."""
         return len(siblings) > 1 or len(values_of(siblings[0].links)) < len(values_of(way.links))
 
     def _are_numbers(self, way: Draft, onward: Sequence[Draft]) -> bool:
@@ -187,7 +194,7 @@ class _Flattener:
             if ends:
                 made.append(replace(longer, links=leading_to(links, ends)))
             deeper = leading_to(links, self._connectors)
-            is_detail_of_detail = bool(values) and not is_value and outline.has_role(step, "name")
+            is_detail_of_detail = bool(values) and not is_value and outline.has_role(step, "designation")
             if deeper and depth < _DEEPEST and not is_detail_of_detail:
                 made += self.through(replace(longer, links=deeper), depth + 1)
         is_changing = any(len(nodes) > 1 for nodes in way.links.values())
@@ -225,14 +232,14 @@ class _Flattener:
         for marker in sorted(markers, key=lambda each: each.terms == (RDF.type,)):
             sorts = inverted({node: marker.links[node] for node in nodes if node in marker.links})
             # A sort that all have tells nothing apart, but it may be all that says what they are.
-            if len(sorts) > 1 or (marker.terms != (RDF.type,) and self._outline.has_role(way, "name")):
+            if len(sorts) > 1 or (marker.terms != (RDF.type,) and self._outline.has_role(way, "designation")):
                 commonest = sorted(
                     filter(is_writable, sorts), key=lambda sort: (-len(sorts[sort]), str(sort))
                 )
                 siblings = [
                     self._sibling(way, marker, sort, sorts[sort]) for sort in commonest[:_MOST_SIBLINGS]
                 ]
-                if named := [sibling for sibling in siblings if sibling]:
+                if named := _without_repeats([sibling for sibling in siblings if sibling]):
                     return marker, named
         return None, []
 
@@ -243,25 +250,20 @@ class _Flattener:
         own = distinct([*own, *_shared_ending(nodes)])
         if not own:
             return None
-        names = distinct([*own, f"{own[0]} {way.names[0]}"])
+        both = own[0] if way.names[0] in own[0] else f"{own[0]} {way.names[0]}"
+        names = distinct([both, *own[1:]] if own[0] in _MODIFIERS else [*own, both])
         test = Having(URIRef(marker.terms[0]), (sort,))
         sibling = replace(way, names=names, links=leading_to(way.links, set(nodes)))
         return sibling.with_relation(routes=tuple((*route, test) for route in way.routes), name=names[0])
 
 
-def add_datings(outline: Outline, drafts: Sequence[Draft]) -> list[Draft]:
-    """Date the properties of one connector by those of them that are dates."""
-    times: dict[str, Draft] = {}
-    for draft in drafts:
-        if datatype_of(values_of(draft.links), draft.names) in (Datatype.DATE, Datatype.YEAR):
-            last = replace(draft, names=outline.namer.of_predicate(URIRef(draft.terms[-1])))
-            times.setdefault(next((r for r in ("start", "end") if outline.has_role(last, r)), "date"), draft)
-    paths: dict[str, Path] = {role: draft.path for role, draft in times.items()}
+def _without_repeats(siblings: Sequence[Draft]) -> list[Draft]:
+    """A sort such as "preferred" adds nothing where it marks much the same nodes as a more telling one."""
+    nodes = {sibling: set(values_of(sibling.links)) for sibling in siblings}
+    vague = [sibling for sibling in siblings if sibling.names[0].split()[0] in _MODIFIERS]
+    telling = set().union(*(nodes[sibling] for sibling in siblings if sibling not in vague))
     return [
-        replace(draft, dating=Dating(draft.path, **paths))
-        if times and not draft.dating and draft not in times.values()
-        else draft
-        for draft in drafts
+        each for each in siblings if each not in vague or 2 * len(nodes[each] & telling) < len(nodes[each])
     ]
 
 
@@ -269,7 +271,7 @@ def _joint_names(way: Names, step: Names, is_value: bool) -> Names:
     if is_value:
         return way
     both = step[0] if way[0] in step[0] else f"{way[0]} {step[0]}"
-    return (both, *step, *way[:1]) if step[0] in _VAGUE else (step[0], both, *step[1:])
+    return (both, *step, *way[:1]) if _VAGUE.fullmatch(step[0]) else (step[0], both, *step[1:])
 
 
 def _shared_ending(nodes: Sequence[Term]) -> Names:
@@ -287,5 +289,5 @@ def _told_apart(made: Sequence[Draft], others: Sequence[Draft]) -> Iterator[Draf
         rivals = (other for other in by_name[draft.names[0]] if other is not draft)
         longer = next((name for name in draft.names[1:] if name.endswith(f" {draft.names[0]}")), None)
         if longer and any(not draft.links.keys().isdisjoint(other.links) for other in rivals):
-            draft = replace(draft, names=distinct([longer, *draft.names])).with_relation(name=longer)
+            draft = draft.renamed([longer, *draft.names])
         yield draft

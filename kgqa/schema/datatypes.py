@@ -31,7 +31,8 @@ def datatype_of(values: Sequence[Term], names: Names) -> Datatype:
         objects.add(value, count)
     kind = objects.kind(names)
     is_untyped = all(value.datatype in (None, XSD.string) for value in literals)
-    if kind is ValueKind.NUMBER and is_untyped and names[0].split()[-1] in CODE_WORDS - {"number", "no"}:
+    is_code = any(name.split()[-1] in CODE_WORDS - {"number", "no"} for name in names)
+    if kind is ValueKind.NUMBER and is_untyped and is_code:
         return Datatype.TEXT
     return Datatype(kind.value)
 

@@ -2,25 +2,47 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from kgqa.language import PhraseSimilarity, Token, lemma, stem
 from kgqa.language.function_words import FUNCTION_WORDS
+from kgqa.linking import Mention
 from kgqa.logic.meaning import Anything
+from kgqa.logic.relations import Datatype
 from kgqa.schema.inference import Structure
 from kgqa.schema.names import Names
 from kgqa.schema.view import Category, Kind, Placement, Property, View
 from kgqa.sparql import Term
 
+_SURE_NAME = 0.6  # a candidate's score
+_BY_OTHER_NAME = 0.8  # what a match is worth beside one with the first name
+
 
 @dataclass(frozen=True)
 class Limits:
-    """How much a question's view may hold."""
+    """How much a question's view may hold. A schema within ``whole`` is not cut down."""
 
-    categories: int = 24
-    properties: int = 80
+    categories: int = 20
+    properties: int = 50
+    whole: int = 100
+
+
+@dataclass(frozen=True)
+class _Weights:
+    """What speaks for a property, where there is no room for all."""
+
+    wording: float = 2.0
+    likeness: float = 2.0
+    label: float = 3.0
+    value_named: float = 0.8
+    owner_named: float = 0.8
+    popularity: float = 0.12
+    identifier: float = -1.0
+    detail: float = -0.6
 
 
 def content_words(tokens: Sequence[Token]) -> list[str]:
@@ -28,49 +50,59 @@ def content_words(tokens: Sequence[Token]) -> list[str]:
 
 
 class Focus:
-    def __init__(self, tokens: Sequence[Token], similarity: PhraseSimilarity, limits: Limits) -> None:
-        self._words = content_words(tokens)
-        self._stems = _stems(" ".join(self._words))
+    def __init__(
+        self, tokens: Sequence[Token], mentions: Sequence[Mention], similarity: PhraseSimilarity
+    ) -> None:
+        words = content_words(tokens)
+        self._stems = _stems(" ".join(words))
+        capitalised = {token.folded for token in tokens[1:] if token.text[0].isupper()}
+        self._common_words = [word for word in words if word not in capitalised]
+        candidates = (each for mention in mentions for each in mention.candidates[:3])
+        self._sure = {each.term for each in candidates if each.score >= _SURE_NAME}
         self._similarity = similarity
-        self._limits = limits
+        self._limits = Limits()
 
     def view(
         self, structure: Structure, placements: Mapping[Term, Placement], named: Sequence[Category]
     ) -> View:
         """``named`` are categories that the question's names stand for."""
-        near = {kind for placement in placements.values() for kind in placement.kinds}
+        sure = [placement for term, placement in placements.items() if term in self._sure]
+        near = {kind for placement in sure for kind in placement.kinds}
         hidden = self._unwanted_kinds(structure, near)
         categories = [each for each in structure.categories if not each.kinds <= hidden]
-        near.update(kind for each in categories if self.coverage(each.names) == 1 for kind in each.kinds)
         properties = [each for each in structure.properties if _without(each, hidden).ends]
-        if len(properties) > self._limits.properties:
-            holding = {each for placement in placements.values() for each in placement.value_of}
-            properties = self._best_properties(properties, near, holding)
+        if len(properties) > self._limits.whole:
+            near.update(
+                kind for each in categories if self.coverage(each.names[:1]) == 1 for kind in each.kinds
+            )
+            properties = self._best_properties(properties, near, {p for each in sure for p in each.value_of})
         shown = {each: _without(each, hidden) for each in properties}
-        if len(categories) > self._limits.categories:
-            categories = self._best_categories(categories, list(shown.values()), near)
         placed = {
             term: Placement(each.kinds, frozenset(shown[one] for one in each.value_of if one in shown))
             for term, each in placements.items()
         }
-        return View((*categories, *named), tuple(shown.values()), placed)
+        if len(categories) > self._limits.categories:
+            categories = self._best_categories(categories, structure, list(shown.values()), near)
+        needed = _kinds(shown.values()).union(*(each.kinds for each in placed.values()))
+        return View(_covering([*categories, *named], needed), tuple(shown.values()), placed)
 
     def coverage(self, names: Names) -> float:
-        """The greatest share of a name's words that the question has."""
-        return max(len(stems & self._stems) / len(stems) if stems else 0.0 for stems in map(_stems, names))
+        """The share of the first name's words that the question has. Another name counts only in full."""
+        first, *others = map(_stems, names)
+        share = len(first & self._stems) / len(first) if first else 0.0
+        return max(share, _BY_OTHER_NAME * any(stems and stems <= self._stems for stems in others))
 
     def _unwanted_kinds(self, structure: Structure, near: set[Kind]) -> frozenset[Kind]:
+        """The kinds that describe the graph itself, but for those that the question is about."""
         marginal, wanted = structure.marginal, set(near)
         for category in structure.categories:
-            if category.kinds <= marginal and self.coverage(category.names) == 1:
+            if category.kinds <= marginal and self.coverage(category.names[:1]) == 1:
                 wanted |= category.kinds
-        ordinary = [each for each in structure.properties if _without(each, marginal).ends]
+        ordinary = {each for each in structure.properties if _without(each, marginal).ends}
         taken = frozenset().union(*(_stems(each.names[0]) for each in ordinary))
         for each in structure.properties:
-            if (
-                self.coverage(each.names[:2]) == 1
-                and each not in ordinary
-                and not _stems(each.names[0]) <= taken
+            if each not in ordinary and any(
+                frozenset() < _stems(name) <= self._stems - taken for name in each.names
             ):
                 wanted.update(_kinds([each]))
         return marginal - wanted if ordinary else frozenset()
@@ -78,37 +110,63 @@ class Focus:
     def _best_properties(
         self, properties: Sequence[Property], near: set[Kind], holding: set[Property]
     ) -> list[Property]:
+        weights = _Weights()
+
         def evidence(each: Property) -> float:
-            is_near = any(owner in near for owner, _ in each.ends)
-            return 2 * self.coverage(each.names) + 2 * each.is_label + (each in holding) / 2 + is_near / 2
+            is_identifier = each.datatype is not Datatype.THING and each.names[0].endswith((" id", " code"))
+            return (
+                weights.wording * self.coverage(each.names) ** 2
+                + weights.label * each.is_label
+                + weights.value_named * (each in holding)
+                + weights.owner_named * any(owner in near for owner, _ in each.ends)
+                + weights.popularity * math.log1p(each.count)
+                + weights.identifier * is_identifier
+                + weights.detail * (len(each.path) > 1)
+            )
 
         def likeness(each: Property) -> float:
-            return max((self._similarity.cosine(word, each.names[0]) for word in self._words), default=0.0)
+            return max(
+                (self._similarity.cosine(word, each.names[0]) for word in self._common_words), default=0.0
+            )
 
         limit = self._limits.properties
-        shortlist = sorted(properties, key=lambda each: (-evidence(each), -each.count))[: 3 * limit]
-        chosen = set(sorted(shortlist, key=lambda each: -evidence(each) - 2 * likeness(each))[:limit])
+        scores = {each: evidence(each) for each in properties}
+        shortlist = sorted(properties, key=lambda each: -scores[each])[: 4 * limit]
+        chosen = set(
+            sorted(shortlist, key=lambda each: -scores[each] - weights.likeness * likeness(each))[:limit]
+        )
         return [each for each in properties if each in chosen]
 
     def _best_categories(
-        self, categories: Sequence[Category], properties: Sequence[Property], near: set[Kind]
+        self,
+        categories: Sequence[Category],
+        structure: Structure,
+        properties: Sequence[Property],
+        near: set[Kind],
     ) -> list[Category]:
-        def evidence(each: Category) -> tuple[float, int]:
-            return self.coverage(each.names) + (not near.isdisjoint(each.kinds)) / 4, each.count
-
-        ranked = sorted(categories, key=evidence, reverse=True)
+        """Those that the question names, then those of its things, then those of the properties."""
         limit = self._limits.categories
-        chosen = ranked[: limit // 2]
-        # The rest of the room goes to the categories that account for the most kinds.
-        left = (_kinds(properties) | near).difference(*(each.kinds for each in chosen))
-        while left and len(chosen) < limit - 1:
-            widest = max(ranked, key=lambda each: len(each.kinds & left))
-            if left.isdisjoint(widest.kinds):
-                break
-            chosen.append(widest)
-            left -= widest.kinds
-        kept = [each for each in categories if each in chosen]
-        return [*kept, Category(("thing",), Anything("thing"), frozenset(left))] if left else kept
+        coverages = {each: self.coverage(each.names) for each in categories}
+        ranked = sorted(
+            categories, key=lambda each: (-coverages[each], -len(_stems(each.names[0]) & self._stems))
+        )
+        in_full = [each for each in ranked if coverages[each] >= _BY_OTHER_NAME][: limit // 2]
+        in_part = [each for each in ranked if 0 < coverages[each] < _BY_OTHER_NAME][: limit // 5]
+        uses = Counter(kind for each in properties for kind in _kinds([each]))
+        needed = sorted(uses.keys() | near, key=lambda kind: (kind not in near, -uses[kind], kind))
+        usual = [structure.usual[kind] for kind in needed if kind in structure.usual]
+        chosen = set(list(dict.fromkeys([*in_full, *in_part, *usual]))[:limit])
+        return [each for each in categories if each in chosen]
+
+
+def _covering(categories: Sequence[Category], kinds: set[Kind]) -> tuple[Category, ...]:
+    """The categories, with "thing" for the kinds that are in none of them."""
+    left = kinds.difference(*(each.kinds for each in categories))
+    if not left:
+        return tuple(categories)
+    things = [each for each in categories if each.names == ("thing",)]
+    thing = Category(("thing",), Anything("thing"), frozenset(left.union(*(each.kinds for each in things))))
+    return (*(each for each in categories if each not in things), thing)
 
 
 @lru_cache(maxsize=5_000)  # so that questions get the same object

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from rdflib import OWL, RDF, RDFS, Literal, URIRef
 
+from kgqa.linking import Profile
 from kgqa.linking.schema import CLASS_CLASSES, PROPERTY_CLASSES, is_meta
 from kgqa.logic.relations import Datatype
 from kgqa.schema.outline import Draft, Outline
@@ -21,6 +22,7 @@ _LEAST_OVERLAP = (float("inf"), 0.4, 0.08)
 _TRUE_OF_ANYTHING = frozenset(
     {"comment", "description", "synonym", "identifier", "id", "same as", "see also"}
 )
+_MOST_KINDS = 150
 _UNTYPED = -1
 _STANDING_FOR = {
     **dict.fromkeys(CLASS_CLASSES, OWL.Class),
@@ -46,6 +48,10 @@ def classes_among(types: Iterable[Term]) -> frozenset[URIRef]:
     return frozenset(
         _STANDING_FOR.get(each, each) for each in named if each in _STANDING_FOR or not is_meta(each)
     )
+
+
+def usual_class(classes: Iterable[URIRef], profile: Profile) -> URIRef:
+    return max(sorted(classes), key=lambda iri: profile.class_(iri).count)
 
 
 class Kinds:
@@ -83,13 +89,31 @@ class Kinds:
         undeclared = {*sample.links(RDFS.subClassOf), *sample.links(RDFS.subClassOf, forward=False)}
         undeclared.update(sample.links(RDF.type, forward=False) if profile.type_predicate == RDF.type else ())
         known: dict[tuple[Term, ...], frozenset[URIRef]] = {}
+        sorts: dict[Term, frozenset[URIRef]] = {}
         for node in dict.fromkeys([*instances, *roles]):
             types = tuple(instances.get(node, ()))
             if types not in known:
                 known[types] = classes_among(types)
             classes = known[types] or (frozenset({OWL.Class}) if node in undeclared else None)
             if classes and node not in self._outline.connectors:
-                self.of[node] = (self.typed.setdefault(classes, len(self.typed)),)
+                sorts[node] = classes
+        self._number(Counter(sorts.values()))
+        self.of = {node: (self.typed[classes],) for node, classes in sorts.items()}
+
+    def _number(self, sizes: Counter[frozenset[URIRef]]) -> None:
+        """Of many sets of classes, those with one commonest class share a kind, as do all rare ones."""
+        classes = self._outline.profile.classes
+
+        def group(some: frozenset[URIRef]) -> frozenset[URIRef]:
+            is_ordinary = len(sizes) > _MOST_KINDS and all(each in classes for each in some)
+            return frozenset({usual_class(some, self._outline.profile)}) if is_ordinary else some
+
+        groups: Counter[frozenset[URIRef]] = Counter()
+        for some, size in sizes.items():
+            groups[group(some)] += size
+        ranked = sorted(groups, key=lambda some: (all(each in classes for each in some), -groups[some]))
+        numbers = {some: min(rank, _MOST_KINDS) for rank, some in enumerate(ranked)}
+        self.typed = {some: numbers[group(some)] for some in sizes}
 
     def _join_typed(
         self, roles: Mapping[Term, Sequence[Role]], untyped: Mapping[Term, Sequence[Role]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TypeAlias
 
 from rdflib import RDFS, SKOS, Literal, URIRef
@@ -26,7 +27,7 @@ _FOREIGN_KEY = "#ref-"  # of the W3C's Direct Mapping
 _KEY_WORD = re.compile(r" (?:id|key|code|no|number)$")
 _ROLES = {
     "value": re.compile(r"(numeric |numerical |literal |string |text )?value|amount|magnitude"),
-    "type": re.compile(r"(.+ )?(type|kind|category|classification|class)"),
+    "type": re.compile(r"(.+ )?(type|kind|category|classification|class)|instance of"),
     "unit": re.compile(r"(.+ )?(unit|units|uom|currency)( code| text| of measure(ment)?)?"),
     "start": re.compile(r"(start|begin|beginning|from)( date| time| year)?|valid from|since|date from"),
     "end": re.compile(r"(end|to)( date| time| year)?|valid (to|until|through)|until|date to"),
@@ -46,10 +47,10 @@ class Namer:
         self._label_predicates = tuple(dict.fromkeys([RDFS.label, SKOS.prefLabel, *profile.label_predicates]))
 
     def of_predicate(self, iri: URIRef) -> Names:
-        known = self._profile.predicates.get(iri)
-        names = self._names(iri, (known.label, *known.names) if known and known.names else ())
         if _FOREIGN_KEY in iri:
             return self._of_foreign_key(iri)
+        known = self._profile.predicates.get(iri)
+        names = self._names(iri, (known.label, *known.names) if known and known.names else ())
         return distinct(
             _AUXILIARY.sub("", name, count=1) if _AUXILIARY.match(name) else name for name in names
         )
@@ -64,11 +65,6 @@ class Namer:
             return distinct([term_name(term)])
         texts = self._labels(term) or [local_name(term)] * (isinstance(term, URIRef) and not is_opaque(term))
         return distinct([*self._vocabularies.define(term).names, *map(_words, texts)])
-
-    def roles(self, name: str) -> set[str]:
-        """What a property of this name does on a connector."""
-        roles = {role for role, pattern in _ROLES.items() if pattern.fullmatch(name)}
-        return roles - {"date"} if roles & {"start", "end"} else roles
 
     def _names(self, iri: URIRef, known: Iterable[str]) -> Names:
         texts = [*self._labels(iri), *([] if _CODE.match(local_name(iri)) else known)]
@@ -94,6 +90,13 @@ class Namer:
             return distinct([name, table, column])
         is_numbered = any(map(str.isdigit, column))
         return distinct([f"{table} {column}" if is_numbered else table, column])
+
+
+@lru_cache(maxsize=10_000)
+def roles_of(name: str) -> frozenset[str]:
+    """The roles that a property of this name plays, whatever its vocabulary."""
+    roles = frozenset(role for role, pattern in _ROLES.items() if pattern.fullmatch(name))
+    return roles - {"date"} if roles & {"start", "end"} else roles
 
 
 def distinct(names: Iterable[str]) -> Names:

@@ -11,7 +11,7 @@ from rdflib import URIRef
 from kgqa.linking import Profile
 from kgqa.logic.meaning import Set
 from kgqa.logic.relations import Hop, Relation, Route
-from kgqa.schema.names import Namer, Names
+from kgqa.schema.names import Namer, Names, distinct, roles_of
 from kgqa.schema.sample import Links, Sample, avoiding
 from kgqa.schema.view import Dating, Path
 from kgqa.schema.vocabularies import Vocabularies
@@ -34,6 +34,10 @@ class Draft:
     def routes(self) -> tuple[Route, ...]:
         """Those of its last relation."""
         return self.path[-1].routes
+
+    def renamed(self, names: Iterable[str]) -> Draft:
+        draft = replace(self, names=distinct(names))
+        return draft.with_relation(name=draft.names[0])
 
     def with_relation(self, **changes: Any) -> Draft:
         """The draft with some fields of its last relation changed."""
@@ -94,7 +98,7 @@ class Outline:
     def hide(self, nodes: Iterable[Term]) -> None:
         """Take connectors out of every draft. What passes through them must be drafted first."""
         hidden = set(nodes)
-        if hidden:
+        if hidden - self.connectors:
             self.connectors |= hidden
             drafts = (replace(draft, links=avoiding(draft.links, hidden)) for draft in self.drafts)
             self.drafts = [draft for draft in drafts if draft.links]
@@ -102,4 +106,8 @@ class Outline:
     def has_role(self, draft: Draft, role: str) -> bool:
         """Whether a vocabulary gives its last predicate the role, or its name says so."""
         stated = bool(draft.terms) and self.vocabularies.has_role(draft.terms[-1], role)
-        return stated or role in self.namer.roles(draft.names[0])
+        return stated or role in roles_of(draft.names[0])
+
+    def plays(self, predicate: URIRef, role: str) -> bool:
+        name = self.namer.of_predicate(predicate)[0]
+        return self.vocabularies.has_role(predicate, role) or role in roles_of(name)

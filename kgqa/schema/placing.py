@@ -12,7 +12,7 @@ from rdflib import OWL, RDFS, Literal, URIRef, Variable
 
 from kgqa.linking import Profile
 from kgqa.linking.patterns import FACT, OBJECT, PREDICATE, SUBJECT, batches, look_up
-from kgqa.logic.relations import Hop, Route
+from kgqa.logic.relations import Having, Hop, Route
 from kgqa.schema.inference import Structure
 from kgqa.schema.kinds import classes_among
 from kgqa.schema.requests import Requests
@@ -125,11 +125,9 @@ def _confirmed(
     requests: Requests, possible: Sequence[tuple[Term, Property, Route]]
 ) -> list[tuple[Term, Property]]:
     """The last hop of a longer route may be that of another property too, so the endpoint is asked."""
-    doubtful = [
-        index
-        for index, (_, _, route) in enumerate(possible)
-        if len(hops := hops_of(route)) > 1 and not any(hop.repeat for hop in hops)
-    ][: 3 * _MOST_CHECKS]
+    doubtful = [index for index, (_, _, route) in enumerate(possible) if _is_doubtful(route)][
+        : 3 * _MOST_CHECKS
+    ]
     checks = [
         (
             Select((SUBJECT,), route_patterns(possible[index][2], SUBJECT, possible[index][0]), limit=1),
@@ -143,6 +141,11 @@ def _confirmed(
     passed = {int(row[0]) for rows in requests.each(queries) for row in rows}
     refuted = set() if requests.failure else set(doubtful) - passed
     return [(term, each) for index, (term, each, _) in enumerate(possible) if index not in refuted]
+
+
+def _is_doubtful(route: Route) -> bool:
+    steps = [part for part in route if isinstance(part, Hop | Having)]
+    return len(steps) > 1 and not any(hop.repeat for hop in hops_of(route))
 
 
 def _kinds(

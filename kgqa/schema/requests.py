@@ -9,7 +9,7 @@ from kgqa.endpoint.context import map_concurrently, remaining_time, time_limit
 from kgqa.errors import EndpointError
 from kgqa.sparql import Select
 
-_SHARE_OF_TIME = 0.4  # of what is left, so that the question itself can still be answered
+_SHARE_OF_TIME = 0.6  # of what is left, so that the question itself can still be answered
 
 
 class Requests:

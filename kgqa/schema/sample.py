@@ -74,6 +74,9 @@ class Sample:
         cells = self._closure([head], self.links(RDF.rest))
         return [item for cell in cells for item in self.objects(cell, RDF.first)]
 
+    def is_whole_list(self, head: Term) -> bool:
+        return RDF.nil in self._closure([head], self.links(RDF.rest))
+
     def follow(self, routes: Iterable[Route]) -> Links:
         """Everything from which one of the routes leads somewhere, with where it leads."""
         return united(self._follow(route) for route in routes)

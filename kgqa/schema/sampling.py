@@ -28,7 +28,7 @@ from kgqa.sparql import (
     substitute,
 )
 
-LARGEST_READ_GRAPH = 30_000  # triples
+LARGEST_READ_GRAPH = 200_000  # triples
 LARGEST_MEASURED_GRAPH = 2_000_000
 MOST_PREDICATES = 300
 
@@ -47,9 +47,14 @@ _SEED, _NUMBER = Variable("seed"), Variable("number")
 _AXIOMS = (OWL.inverseOf, RDFS.subPropertyOf, OWL.equivalentProperty, OWL.equivalentClass)
 
 
+def is_readable(profile: Profile) -> bool:
+    """Whether one query for every triple costs less than the many that a sample takes."""
+    return not profile.sampled and profile.triple_count <= LARGEST_READ_GRAPH
+
+
 def draw_sample(requests: Requests, profile: Profile) -> Sample:
     """A sample that shows every class and predicate of the graph in use."""
-    if not profile.sampled and profile.triple_count <= LARGEST_READ_GRAPH:
+    if is_readable(profile):
         rows = requests.rows(Select((SUBJECT, PREDICATE, OBJECT), (FACT,), limit=LARGEST_READ_GRAPH + 1))
         if rows or not requests.failure:
             return Sample(rows, is_whole=not requests.failure and len(rows) <= LARGEST_READ_GRAPH)

@@ -14,12 +14,13 @@ from kgqa.language import PhraseSimilarity, Token
 from kgqa.linking import Mention
 from kgqa.linking.vocabulary import Vocabulary
 from kgqa.logic.relations import Hop
-from kgqa.schema.focus import Focus, Limits, content_words
+from kgqa.schema.focus import Focus, content_words
 from kgqa.schema.inference import Structure, infer
+from kgqa.schema.mentioned import mentioned_categories
 from kgqa.schema.placing import Contacts, Placer, place
 from kgqa.schema.requests import Requests
 from kgqa.schema.sample import Sample
-from kgqa.schema.sampling import MOST_PREDICATES, Sampler, draw_sample
+from kgqa.schema.sampling import MOST_PREDICATES, Sampler, draw_sample, is_readable
 from kgqa.schema.view import View
 from kgqa.schema.vocabularies import load_vocabularies
 from kgqa.sparql import Term
@@ -45,7 +46,7 @@ class Schema:
     @property
     def is_wide(self) -> bool:
         """Whether it has so many predicates that it is sampled anew around each question."""
-        return len(self._profile.predicates) > MOST_PREDICATES
+        return len(self._profile.predicates) > MOST_PREDICATES and not is_readable(self._profile)
 
     def view(self, tokens: Sequence[Token] = (), mentions: Sequence[Mention] = ()) -> View:
         """The categories and properties that bear on a question, and where its names belong among them."""
@@ -57,7 +58,8 @@ class Schema:
                 contacts[candidate.term].hops.add(Hop(candidate.predicate, forward=False))
         structure = self._around(tokens, mentions, contacts) if self.is_wide and tokens else self.structure()
         placements = place(requests, structure, contacts)
-        return Focus(tokens, self._similarity, Limits()).view(structure, placements, ())
+        named = mentioned_categories(tokens, mentions, structure, placements)
+        return Focus(tokens, mentions, self._similarity).view(structure, placements, named)
 
     def structure(self) -> Structure:
         """All the categories and properties; of a wide schema, the commonest."""

@@ -15,27 +15,12 @@ from kgqa.errors import InputError
 #: The environment variable that lists further vocabulary files, or folders of them.
 PATH_VARIABLE = "KGQA_VOCABULARIES"
 
-_ROLES = frozenset(
-    [
-        "connector",
-        "value",
-        "type",
-        "unit",
-        "date",
-        "start",
-        "end",
-        "hierarchy",
-        "symmetric",
-        "synonym",
-        "name",
-        "hidden",
-        "literal",
-    ]
-)
+_ROLE = re.compile("connector|literal|hidden|value|type|unit|date|start|end|designation|hierarchy|symmetric")
+_UNIT_CODES = "https://vocabulary.uncefact.org/UnitMeasureCode#"
 _SETTINGS = frozenset({"inverse", "under", "in"})
 _LINE = re.compile(r"(?P<terms>\S+?)(?:\s+\((?P<roles>[^)]*)\))?(?:\s+=\s+(?P<names>.+))?")
 # Editions of CIDOC-CRM and its extensions keep a term's code and change its words.
-_CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?=_[A-Za-z])")
+_CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?:_E\d+)?(?=_[A-Za-z])")
 
 
 @dataclass(frozen=True)
@@ -71,6 +56,10 @@ class Vocabularies:
     def has_role(self, iri: str, role: str) -> bool:
         return role in self.define(iri).roles
 
+    def unit_code(self, code: str) -> str | None:
+        """The unit for a common code of UN/CEFACT, such as ``KGM``."""
+        return self.define(_UNIT_CODES + code).settings.get("in")
+
     def _read(self, source: str, text: str) -> None:
         prefixes: dict[str, str] = {}
         for number, line in enumerate(map(str.strip, text.splitlines()), start=1):
@@ -97,7 +86,7 @@ class Vocabularies:
         words = (parts["roles"] or "").split()
         roles = frozenset(word for word in words if "=" not in word)
         settings = dict(word.split("=", 1) for word in words if "=" in word)
-        if unknown := (roles - _ROLES) | (settings.keys() - _SETTINGS):
+        if unknown := {role for role in roles if not _ROLE.fullmatch(role)} | (settings.keys() - _SETTINGS):
             raise ValueError(f"{min(unknown)!r} is no role")
         settings = {name: expand(text) if ":" in text else text for name, text in settings.items()}
         names = tuple(name.strip().lower() for name in (parts["names"] or "").split(",") if name.strip())
