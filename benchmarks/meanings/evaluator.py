@@ -12,7 +12,7 @@ from rdflib import XSD, Literal, URIRef
 
 from kgqa.logic import meaning as m
 from kgqa.logic.relations import Datatype, Having, Hop, InLanguage
-from kgqa.logic.structure import fields_in, leads_on_from, parts
+from kgqa.logic.structure import fields_in, leads_on_from, nodes_of, parts
 
 SIGNS = {
     "=": operator.eq,
@@ -353,17 +353,6 @@ def winners(entries, take, orders):
     if any(score in scores for unit, score in best.items() if unit not in units):
         raise Undecided
     return [row for unit, row in entries if unit in units]
-
-
-def nodes_of(stage):
-    match stage:
-        case m.Filter(_, truth):
-            return (truth,)
-        case m.Sort(_, orders):
-            return tuple(order.value for order in orders)
-        case m.Group(_, values) | m.Take(per=values) | m.Project(_, values):
-            return values
-    return ()
 
 
 def every_field(*nodes):

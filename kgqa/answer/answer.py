@@ -15,11 +15,14 @@ from kgqa.answer.namesakes import tell_apart
 from kgqa.answer.notebook import answer_html
 from kgqa.answer.picture import draw_query
 from kgqa.answer.support import Fact, sources_of, supporting_triples
+from kgqa.compiler import compile_meaning, non_numbers, rows_behind
 from kgqa.connection import Connection
 from kgqa.endpoint import Row, Table, time_limit, watch_completeness
 from kgqa.errors import InputError, KgqaError
+from kgqa.language import plural
+from kgqa.logic.english import say, say_value
 from kgqa.matching import Interpretation, Reading
-from kgqa.sparql import Ask, Term, descendants
+from kgqa.sparql import Ask, Query, Select, Term, descendants
 from kgqa.text import text_table
 
 if TYPE_CHECKING:
@@ -139,6 +142,8 @@ class Answer:
             return " ".join(self.question.split())
         with time_limit(self._connection.timeout):
             names = self._names_in(self.reading) | tell_apart(self._connection, self.interpretation.readings)
+            if self.reading.meaning is not None:
+                return say(self.reading.meaning, names, plural=plural)
             return describe(self.reading.query, names, self._connection.profile)
 
     @property
@@ -146,9 +151,23 @@ class Answer:
         """The query drawn as a graph, in SVG; empty when there is no reading."""
         if self.reading is None:
             return ""
-        return draw_query(
-            self.reading.query, self._names_in(self.reading), self._connection.profile.type_predicate
-        )
+        query = _query_behind(self.reading)
+        return draw_query(query, self._names_in(self.reading), self._connection.profile.type_predicate)
+
+    @property
+    def skipped(self) -> dict[str, int]:
+        """For each measure that the answer computes with, how many things have a value that is no number."""
+        if self.reading is None or self.reading.meaning is None:
+            return {}
+        counts = {}
+        with time_limit(self._connection.timeout):
+            for attribute, table in non_numbers(self.reading.meaning).items():
+                query = compile_meaning(table)
+                assert isinstance(query, Select)
+                count = sum(int(str(row[0])) for row in self._connection.endpoint.select(query))
+                if count:
+                    counts[say_value(attribute, self._names_in(self.reading))] = count
+        return counts
 
     @property
     def triples(self) -> list[Fact]:
@@ -158,7 +177,9 @@ class Answer:
         if self._triples is None:
             with time_limit(self._connection.timeout):
                 endpoint, reading = self._connection.endpoint, self.reading
-                self._triples = supporting_triples(endpoint, reading.query) if reading and self else []
+                self._triples = (
+                    supporting_triples(endpoint, _query_behind(reading)) if reading and self else []
+                )
         return list(self._triples)
 
     def sources(self, triples: Sequence[Fact]) -> list[tuple[str, ...]]:
@@ -261,7 +282,9 @@ class Answer:
         return answer_html(self)
 
     def _names_in(self, reading: Reading) -> dict[Term, str]:
-        terms = list({part for part in descendants(reading.query) if isinstance(part, Term)})
+        terms = list(
+            {part for part in descendants((reading.query, reading.meaning)) if isinstance(part, Term)}
+        )
         return dict(zip(terms, self.texts(terms), strict=True))
 
     def _runner_up(self, rank: int) -> Answer:
@@ -287,6 +310,11 @@ class Answer:
         if isinstance(self.reading.query, Ask):
             return Table(_YES_OR_NO, [(Literal(self._connection.endpoint.ask(self.reading.query)),)])
         return with_booleans(self.reading.query, self._connection.endpoint.select_all(self.reading.query))
+
+
+def _query_behind(reading: Reading) -> Query:
+    """The query for the rows that the figures come from, which states each pattern once."""
+    return reading.query if reading.meaning is None else compile_meaning(rows_behind(reading.meaning))
 
 
 def _labelled(term: Term | None, label: str) -> dict[str, str] | None:

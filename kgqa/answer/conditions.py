@@ -45,7 +45,7 @@ def read_filter(test: Expression, bars: Mapping[Variable, str]) -> Iterator[Cond
                 yield replace(condition, is_alternative=True) if position and joint == "||" else condition
         case Call("!", (Call("=" | "sameTerm" | "SAMETERM", sides),)):
             yield from read_filter(Call("!=", sides), bars)
-        case Call("REGEX", (_, Literal() as shape, *_)) if shape.startswith("^["):
+        case Call("REGEX", (_, Literal() as shape, *_)) if str(shape).startswith(("^[", "^(", "^-?[")):
             pass
         case Call(function, (left, right, *_)) if function.upper() in SIGNS:
             operator = function.upper()

@@ -34,6 +34,7 @@ def sections(answer: Answer, *, iris: bool = False) -> list[tuple[str, list[str]
     found = [("", opening)]
     try:
         opening += [f"Read as: {answer.description}.", *reading.notes]
+        opening += [_skipped(measure, count) for measure, count in answer.skipped.items()]
         found.append(("Words", [_alignment(answer, alignment, iris) for alignment in reading.alignments]))
         found.append(("Unused words", [", ".join(reading.unused)] if reading.unused else []))
         found.append(("Edits", [str(edit) for edit in answer.edits]))
@@ -45,6 +46,10 @@ def sections(answer: Answer, *, iris: bool = False) -> list[tuple[str, list[str]
         f"Confidence: {answer.confidence:.2f}" + (f" ({reading.method})" if reading.method else "")
     )
     return [(heading, items) for heading, items in found if items]
+
+
+def _skipped(measure: str, count: int) -> str:
+    return f"Skipped: the {measure} of {count:,} {'thing' if count == 1 else 'things'} is not a number."
 
 
 def _alignment(answer: Answer, alignment: Alignment, iris: bool) -> str:

@@ -20,7 +20,6 @@ from kgqa.logic.meaning import (
     Or,
     Order,
     Project,
-    Rows,
     Set,
     Some,
     Sort,
@@ -30,7 +29,19 @@ from kgqa.logic.meaning import (
     Truth,
     Value,
 )
-from kgqa.logic.structure import Field, Node, conjuncts, fields_in, leads_on_from, lineage, parts, with_parts
+from kgqa.logic.structure import (
+    Field,
+    Node,
+    Stage,
+    conjuncts,
+    fields_in,
+    leads_on_from,
+    lineage,
+    nodes_of,
+    parts,
+    stages_of,
+    with_parts,
+)
 
 
 @dataclass(frozen=True)
@@ -79,12 +90,12 @@ def plan_of(table: Table, *, shows_things: bool = True) -> Plan:
     columns = table.columns if isinstance(table, Project) else ()
     if isinstance(table, Project) and not columns:
         raise InputError("A table needs at least one column.")
-    source, stages = _stages(table.table if isinstance(table, Project) else table)
+    source, stages = stages_of(table.table if isinstance(table, Project) else table)
     if shows_things and not columns:
         columns = next((stage.keys for stage in stages if isinstance(stage, Group)), ()) or (This(),)
     plan = Plan(Selection(source))
     for at, stage in enumerate(stages):
-        later = (*(node for each in stages[at + 1 :] for node in _nodes_of(each)), *columns)
+        later = (*(node for each in stages[at + 1 :] for node in nodes_of(each)), *columns)
         plan = _with_stage(_after_take(plan) if plan.take else plan, stage, later)
     if plan.keys is None and _is_summary(columns):
         plan = Plan((_after_take(plan) if plan.take else plan).rows, keys=())
@@ -110,24 +121,7 @@ def is_group_figure(field: Field) -> bool:
     return isinstance(field, Aggregate) and field.per is None
 
 
-def _stages(table: Table) -> tuple[Set, tuple[Filter | Group | Sort | Take, ...]]:
-    if isinstance(table, Rows):
-        return table.things, ()
-    if not isinstance(table, Filter | Group | Sort | Take):
-        raise InputError(f"A {type(table).__name__} cannot be the table that a further stage works on.")
-    source, stages = _stages(table.table)
-    return source, (*stages, table)
-
-
-def _nodes_of(stage: Filter | Group | Sort | Take) -> tuple[Value | Truth, ...]:
-    if isinstance(stage, Filter):
-        return (stage.truth,)
-    if isinstance(stage, Sort):
-        return tuple(order.value for order in stage.orders)
-    return stage.keys if isinstance(stage, Group) else stage.per
-
-
-def _with_stage(plan: Plan, stage: Filter | Group | Sort | Take, later: tuple[Value | Truth, ...]) -> Plan:
+def _with_stage(plan: Plan, stage: Stage, later: tuple[Value | Truth, ...]) -> Plan:
     match stage:
         case Filter(_, truth):
             return _filtered(plan, conjuncts(normalised(truth)), later)
@@ -136,10 +130,12 @@ def _with_stage(plan: Plan, stage: Filter | Group | Sort | Take, later: tuple[Va
                 raise InputError("A table is grouped once. For a figure over groups, use `per`.")
             return Plan(plan.rows, tuple(dict.fromkeys(_resolved(key, plan) for key in keys)))
         case Sort(_, orders):
-            if plan.keys is None and _is_summary((*_nodes_of(stage), *later)):
+            if plan.keys is None and _is_summary((*nodes_of(stage), *later)):
                 plan = Plan(plan.rows, keys=())
             first = (replace(order, value=_resolved(order.value, plan)) for order in orders)
             return replace(plan, orders=(*first, *plan.orders))
+        case Project():
+            raise InputError("Columns are a table's last stage. Use `Members` to go on from them.")
     if stage.count < 1 or stage.skip < 0:
         raise InputError("A ranking takes at least one row, and cannot skip fewer than none.")
     if not plan.orders and (stage.per or stage.ties):

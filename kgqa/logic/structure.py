@@ -11,17 +11,29 @@ from kgqa.logic.meaning import (
     And,
     Attribute,
     Covers,
+    DatePart,
+    Filter,
+    Group,
     Lookup,
     Not,
     Or,
+    Period,
+    Project,
+    Rows,
+    Set,
     Some,
+    Sort,
+    Table,
+    Take,
     This,
     Truth,
     Value,
 )
+from kgqa.logic.relations import Datatype
 
 #: A value that a row holds, as opposed to one that is computed from others.
 Field: TypeAlias = This | Attribute | Aggregate | Lookup
+Stage: TypeAlias = Filter | Group | Sort | Take | Project
 Node = TypeVar("Node", bound=Value | Truth)
 
 
@@ -76,6 +88,39 @@ def determined_by(given: Iterable[Field], among: Iterable[Field]) -> frozenset[F
         known |= {each for each in attributes if each.relation.is_single and each.owner in known}
         known |= {each.owner for each in attributes if each.relation.is_unique and each in known}
     return frozenset(known)
+
+
+def stages_of(table: Table) -> tuple[Set, tuple[Stage, ...]]:
+    """The set that a table starts from, and its stages from the first on."""
+    if isinstance(table, Rows):
+        return table.things, ()
+    things, stages = stages_of(table.table)
+    return things, (*stages, table)
+
+
+def nodes_of(stage: Table) -> tuple[Value | Truth, ...]:
+    """The values and truths that one stage uses."""
+    match stage:
+        case Filter(_, truth):
+            return (truth,)
+        case Sort(_, orders):
+            return tuple(order.value for order in orders)
+        case Group(_, values) | Take(per=values) | Project(_, values):
+            return values
+    return ()
+
+
+def datatype_of(value: Value) -> Datatype:
+    match value:
+        case Attribute(_, relation):
+            return relation.datatype
+        case Aggregate("min" | "max" | "percentile", inner) | Lookup(Project(_, (inner, *_))):
+            return datatype_of(inner)
+        case DatePart("year"):
+            return Datatype.YEAR
+        case This() | Lookup():
+            return Datatype.THING
+    return Datatype.DATE if isinstance(value, Period) else Datatype.NUMBER
 
 
 def _is_part(child: object) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from kgqa.logic.meaning import Meaning
 from kgqa.sparql import Path, Query, Term
 
 
@@ -27,7 +28,10 @@ class Alignment:
 
 @dataclass(frozen=True)
 class Reading:
-    """A query for a question. ``method`` names what found it, and ``notes`` are sentences for people."""
+    """A query for a question. ``method`` names what found it, and ``notes`` are sentences for people.
+
+    ``meaning`` is what the query was compiled from, if it was.
+    """
 
     query: Query
     confidence: float = 0.0
@@ -37,6 +41,7 @@ class Reading:
     notes: tuple[str, ...] = ()
     score: float = 0.0
     features: Mapping[str, float] = field(default_factory=dict, compare=False, repr=False)
+    meaning: Meaning | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

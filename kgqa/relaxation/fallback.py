@@ -71,7 +71,7 @@ def relax_reading(rulebook: Rulebook, reading: Reading) -> Rescue | None:
     for loosely in (False, True):
         relaxed, branches = _relaxed(rulebook, query, loosely=loosely)
         if relaxed not in tried and (table := endpoint.select_all(relaxed)).rows:
-            return _rescue(rulebook, replace(reading, query=relaxed), table, branches)
+            return _rescue(rulebook, replace(reading, query=relaxed, meaning=None), table, branches)
         tried.append(relaxed)
     return None
 

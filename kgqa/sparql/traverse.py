@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
 from typing import Any, TypeVar, cast
 
 from rdflib import Variable
@@ -31,7 +32,7 @@ _PATTERNS = (Triple, Filter, Bind, Values, Union, Optional, Minus, Graph, Servic
 
 def descendants(node: object) -> Iterator[object]:
     """Everything inside a node, in the order written: patterns, expressions and terms."""
-    if isinstance(node, str):
+    if isinstance(node, str | Enum):
         return
     for child in node if isinstance(node, tuple) else getattr(node, "__dict__", {}).values():
         yield child
