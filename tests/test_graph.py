@@ -4,7 +4,7 @@ import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -168,3 +168,14 @@ def test_refresh_sees_a_change(virtuoso, tmp_path):
         virtuoso.load(more, graph="urn:test:changing")
         kg.refresh()
         assert kg.ask("Where was Ridley Scott born?").labels == ["South Shields"]
+
+
+def test_the_caches_of_words_are_small_enough_to_fill_early():
+    """A service's memory rises until they are full."""
+    with kgqa.demo() as kg:
+        kg.ask("Who directed Alien?")
+        caches = [each for each in gc.get_objects() if type(each) is type(lru_cache(len))]
+    ours = [each for each in caches if str(each.__module__).startswith(("kgqa.language", "kgqa.linking"))]
+    sizes = {each.__qualname__: each.cache_info().maxsize or 0 for each in ours}
+    assert sizes["relatedness"]
+    assert {name: size for name, size in sizes.items() if size > 25_000} == {}

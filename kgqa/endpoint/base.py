@@ -24,7 +24,7 @@ Self = TypeVar("Self", bound="Endpoint")
 
 MAX_ROWS = 100_000
 
-_CACHE_BYTES = 32_000_000
+_CACHE_BYTES = 16_000_000
 _CACHE_SECONDS = 600
 _BYTES_PER_TERM = 120
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -97,9 +98,13 @@ class RemoteStore(Store):
         if self.dialect.text_match(text, [["word"]]) is None:
             return False
         if self.name == self.preset.url and self.preset.known_name:  # Sampling would scan a public graph.
-            return self._finds(
-                Triple(thing, self.preset.label_predicates[0], text), [[self.preset.known_name]]
-            )
+            label = Triple(thing, self.preset.label_predicates[0], text)
+            if not (works := self._finds(label, [[self.preset.known_name]])):
+                warnings.warn(
+                    f"Text search at {self.name} finds nothing, so names must be spelled exactly.",
+                    stacklevel=2,
+                )
+            return works
         is_text = Filter(
             call("&&", call("isLiteral", text), call("REGEX", call("STR", text), Literal("[a-z]{3}")))
         )

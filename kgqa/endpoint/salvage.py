@@ -48,14 +48,14 @@ class Skipped:
 
     def add(self, line: int | None, cause: str) -> None:
         self.count += 1
-        if len(self.places) < _PLACES_SHOWN:
-            cause = _POSITION.sub("", cause)[:200]
-            self.places.append(cause if line is None else f"line {line}: {cause}")
+        place = ("" if line is None else f"line {line}: ") + _POSITION.sub("", cause)[:200]
+        if len(self.places) <= _PLACES_SHOWN and place not in self.places:
+            self.places.append(place)
 
     def warn(self, path: object) -> None:
         if self.count:
             what = "1 statement" if self.count == 1 else f"{self.count:,} statements"
-            places = "; ".join([*self.places, "..."][: self.count])
+            places = "; ".join([*self.places[:_PLACES_SHOWN], "..."][: len(self.places)])
             warnings.warn(f"{path}: skipped {what} that cannot be parsed ({places}).", stacklevel=2)
 
 

@@ -16,7 +16,7 @@ from kgqa.language.tables import read_data
 
 # A word that makes a relation this much likelier, as a natural logarithm, all but names it.
 _DECISIVE = 5.0
-_CACHE_SIZE = 30_000
+_CACHE_SIZE = 4_000
 
 Matrix = NDArray[np.float32]
 

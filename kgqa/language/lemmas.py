@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kgqa.language.function_words import BE, FUNCTION_WORDS, HAVE
 from kgqa.language.tables import PART_CODES, table
 
-_CACHE_SIZE = 50_000
+_CACHE_SIZE = 10_000
 _PARTS_OF_SPEECH = {code: part for part, code in PART_CODES.items()}
 _S_ENDINGS = (("s", ""), ("ies", "y"), *((f"{end}es", end) for end in ("s", "x", "z", "ch", "sh", "o")))
 _ENDINGS = {

@@ -98,7 +98,7 @@ def _relu(values: Matrix) -> Matrix:
     return np.maximum(values, np.float32(0))
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=5_000)
 def word_features(word: str) -> tuple[str, ...]:
     """What the parser knows of a word: first the word itself, then what carries over to unseen words."""
     word = re.sub(r"\d", "0", fold(word))

@@ -34,7 +34,7 @@ class _Meaning(NamedTuple):
     hypernyms: Weights
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=25_000)
 def relatedness(a: str, b: str) -> float:
     """From 1 for forms of one word to 0 for unrelated words, opposites and siblings. Symmetric.
 
@@ -85,7 +85,7 @@ def _overlap(first: Weights, second: Weights) -> float:
     return max((first[key] * second[key] for key in first.keys() & second.keys()), default=0.0)
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5_000)
 def _meaning(word: str) -> _Meaning:
     readings = () if word in FUNCTION_WORDS else analyses(word)
     likely = [

@@ -27,7 +27,7 @@ class PhraseSimilarity:
     True
     """
 
-    def __init__(self, *, use_model: bool = True, cache_size: int = 30_000) -> None:
+    def __init__(self, *, use_model: bool = True, cache_size: int = 8_000) -> None:
         self._should_load = use_model
         self._model: MiniLM | None = None
         self._loading = threading.Lock()

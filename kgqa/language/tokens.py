@@ -92,7 +92,7 @@ def split_identifier(identifier: str) -> list[str]:
     return [word.lower() for run in runs for word in _split_at_capitals(run)]
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=10_000)
 def _split_at_capitals(run: str) -> tuple[str, ...]:
     shape = "".join("A" if character.isupper() else "a" for character in run)
     words: list[str] = []

@@ -23,7 +23,7 @@ def parts_of_speech(word: str) -> frozenset[str]:
     return frozenset(reading.part_of_speech for reading in analyses(word.lower()))
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=5_000)
 def commonness(word: str) -> float:
     """A word's frequency on a log scale, from 0 for names and unknown words to 1 for the commonest.
 
@@ -99,7 +99,7 @@ def _listed_aliases() -> dict[str, str]:
     return {alias_key(name): line for line in text_lines("aliases") for name in line.split("|")}
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=2_000)
 def correct_spelling(word: str) -> str | None:
     """The common word one edit away from an unknown word. `None` if there is none, or the word is known.
 

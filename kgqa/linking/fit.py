@@ -28,7 +28,7 @@ class Form(Enum):
     PHRASAL = "phrasal"  # works for
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5_000)
 def content_words(name: str) -> tuple[str, ...]:
     """The words of a name that carry its meaning, with run-together words taken apart.
 
@@ -40,7 +40,7 @@ def content_words(name: str) -> tuple[str, ...]:
     return tuple(part for word in words for part in ((word,) if is_word(word) else _halves(word) or (word,)))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5_000)
 def form_of(name: str) -> Form:
     words = name.split() or [""]
     first, last = words[0], words[-1]
@@ -55,7 +55,7 @@ def is_agent_noun(word: str) -> bool:
     return singular(word).endswith(("er", "or")) or noun_kind(word) == "person"
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=25_000)
 def word_fit(word: str, name_word: str) -> float:
     """From 1 for the same word to 0, allowing for abbreviations, typos and compounds.
 
@@ -102,7 +102,7 @@ def _abbreviation_fit(word: str, short: str) -> float:
     return _ABBREVIATED if is_skeleton and all(letter in letters for letter in short) else 0.0
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=5_000)
 def _halves(word: str) -> tuple[str, ...]:
     """The two words that a longer one is made of, as evenly cut as possible."""
     cuts = sorted(

@@ -26,7 +26,7 @@ from kgqa.linking.sources import Sources
 from kgqa.linking.wording import Wording
 from kgqa.sparql import Term, is_writable
 
-_CACHED_LABELS = 50_000
+_CACHED_LABELS = 10_000
 _LONGEST_TEXT = 2_000  # characters
 _COMPLETIONS_COMPARED = 300
 _LOWEST_RESOLVED = 0.6

@@ -35,7 +35,7 @@ from kgqa.sparql import (
 _SAMPLED_NODES = 40
 _SAMPLED_NODES_OF_KIND = 500
 # Samples may hold hubs, whose facts are not read to the end.
-_MOST_FACTS = 200_000
+_MOST_FACTS = 40_000
 _MOST_TYPED_FACTS = 2_000_000
 _ORIGINS_PER_REQUEST = 12
 _HARDLY_MORE = 1.1

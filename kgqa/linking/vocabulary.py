@@ -20,7 +20,7 @@ Words = tuple[str, ...]
 # Up to this many terms are all compared with each phrase; of more, only those that share a stem with it.
 _FEW_TERMS = 200
 _SHORTLIST = 12
-_CACHE_SIZE = 50_000
+_CACHE_SIZE = 20_000
 _LEAST_FIT = 0.4
 _SPELT_OUT = 0.9
 _IN_COMMENT = 0.55

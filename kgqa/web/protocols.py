@@ -19,7 +19,7 @@ _FIELDS = {"query": {"type": "string"}, "lang": {"type": "string"}}
 _GERBIL_BODY = {"requestBody": {"content": {_FORM: {"schema": {"type": "object", "properties": _FIELDS}}}}}
 _ESCAPED = re.compile(r"(?:[\w.~*+=&?!'(),:;/@$-]|%[0-9A-Fa-f]{2})*", re.ASCII)
 _UNESCAPED = re.compile(
-    r"(?:lang=(?P<before>[\w-]*)&)?query=(?P<query>.*?)(?:&lang=(?P<lang>[\w-]*))?\s*", re.DOTALL
+    r"(?:lang=(?P<before>[\w-]*)&)?query=(?P<query>.*?)(?:&lang=(?P<lang>[\w-]*))?", re.DOTALL
 )
 
 
@@ -71,10 +71,11 @@ async def _gerbil_form(request: Request) -> dict[str, str]:
         body = data.decode()
     except UnicodeDecodeError:
         body = data.decode("latin-1")
+    body = body.strip()
     # A question has spaces, and a form has none.
-    if not _ESCAPED.fullmatch(body.strip()) and (sent := _UNESCAPED.fullmatch(body)):
+    if not _ESCAPED.fullmatch(body) and (sent := _UNESCAPED.fullmatch(body)):
         return {"query": sent["query"], "lang": sent["lang"] or sent["before"] or ""}
-    return dict(parse_qsl(body.strip()))
+    return dict(parse_qsl(body))
 
 
 def _results(answer: Answer) -> dict[str, Any]:

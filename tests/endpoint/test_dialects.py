@@ -101,11 +101,12 @@ def test_a_missing_index_is_noticed(serve, name):
 
 
 @pytest.mark.parametrize("has_index", [True, False])
-def test_a_public_graphs_index_is_probed_too(serve, has_index):
+def test_a_public_graphs_index_is_probed_too(serve, has_index, recwarn):
     server = serve(DATA)
     imitate(server, "blazegraph", has_index=has_index)
     preset = replace(DBPEDIA, url=server.url, known_name="Lake")
     assert open_endpoint(server.url, preset=preset).has_text_index == has_index
+    assert any("finds nothing" in str(each.message) for each in recwarn) != has_index
     assert not any("REGEX" in request.form["query"] for request in server.requests)
 
 
