@@ -1,5 +1,7 @@
 """What must hold on each real store."""
 
+from dataclasses import replace
+
 import pytest
 import requests
 from hypothesis import given
@@ -122,6 +124,26 @@ def test_grouping_by_two_fixed_keys(endpoint, facts):
     assert list(endpoint.select(query)) == [(URIRef("urn:a"), URIRef("urn:age"), Literal(1))]
     # The crash comes only now and then, so check that neither key is sent fixed.
     assert Virtuoso().write(Virtuoso().adapt(query)).count("urn:kgqa:unused") == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        """SELECT DISTINCT ?name {
+            { SELECT (MAX(?sum2) AS ?best) {
+                { SELECT ?t (SUM(?m) AS ?sum2) { SELECT DISTINCT ?t ?m { ?t <urn:age> ?m } } GROUP BY ?t }
+                ?t <urn:open> ?o } }
+            { SELECT ?s (SUM(?n) AS ?sum) { SELECT DISTINCT ?s ?n { ?s <urn:age> ?n } } GROUP BY ?s }
+            ?s <urn:open> ?p OPTIONAL { ?s rdfs:label ?name } FILTER (?sum = ?best) }""",
+        """SELECT DISTINCT ?name { ?s <urn:open> ?o OPTIONAL { ?s rdfs:label ?name }
+            { { SELECT ?s (COUNT(DISTINCT ?n) AS ?count) { ?s <urn:age> ?n } GROUP BY ?s }
+              FILTER (?count = 2) }
+            UNION { ?s <urn:age> ?age FILTER (?age = 22) } }""",
+    ],
+    ids=["the best", "a number"],
+)
+def test_a_groups_total_may_be_equated(endpoint, text):
+    assert endpoint.select(replace(parse(text), in_order=True)).rows == [(Literal("U.S. Route 66"),)]
 
 
 def test_virtuoso_refusal_is_not_retried(indexed):

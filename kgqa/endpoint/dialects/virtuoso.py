@@ -223,8 +223,24 @@ def _with_figures_computed_once(node: object) -> object:
     return replace(node, where=tuple(map(hidden, node.where))) if figures else node
 
 
+def _with_totals_unequated(patterns: Group) -> Group:
+    """Its compiler fails on some equations with a group's total (SQ156, SP031), unless they are negated."""
+    grouped = (each for each in patterns if isinstance(each, Select) and each.group_by)
+    totals = {column.variable for each in grouped for column in each.columns if isinstance(column, Bind)}
+
+    def hidden(pattern: Pattern) -> Pattern:
+        match pattern:
+            case Filter(Call("=", sides)) if not totals.isdisjoint(sides):
+                return Filter(call("!", call("!=", *sides)))
+        return pattern
+
+    return tuple(map(hidden, patterns)) if totals else patterns
+
+
 def _avoid_faults(node: object) -> object:
     match node:
+        case tuple():
+            return _with_totals_unequated(node)
         case Aggregate("AVG", argument) if argument is not None:  # The mean of integers would be rounded.
             return replace(node, argument=call("*", argument, _ONE))
         case Call("/", (dividend, *divisors)):
