@@ -131,7 +131,7 @@ def date_part(part: str, operand: Operand) -> Operand:
         raise InputError(f"A {operand.datatype.value} has no {part}.")
     start, length, shape = _DATE_PARTS[part]
     text = operand.expression if operand.is_cast else call("STR", operand.expression)
-    is_sure = operand.is_native and operand.datatype is Datatype.DATE and part == "year"
+    is_sure = operand.is_native and operand.datatype is Datatype.DATE
     digits = call("SUBSTR", text, Literal(start), Literal(length))
     found = number(call(XSD.integer, digits), *operand.guards)
     if not is_sure:
@@ -170,15 +170,21 @@ def _if_like(shape: Literal, text: Expression) -> Expression:
 
 
 def _day_number(day: Operand) -> Operand:
-    """Days since a fixed one. Years are counted from March, which puts the leap day last."""
-    parts = [date_part(part, day) for part in _DATE_PARTS]
-    year, month, date = (part.expression for part in parts)
-    is_early = call("<", month, Literal(3))
-    years = call("-", year, call("IF", is_early, Literal(1), Literal(0)))
-    months = call("+", month, call("IF", is_early, Literal(13), Literal(1)))
-    terms = ((years, "365.25"), (years, "0.0025"), (months, "30.6001"), (years, "0.01"))
-    *added, centuries = (call("FLOOR", call("*", count, Literal(Decimal(days)))) for count, days in terms)
-    return number(call("-", call("+", *added, date), centuries), *parts[-1].guards)
+    """Days since a fixed one. Leap days are counted by years that start in March."""
+    year, month, date = (date_part(part, day) for part in _DATE_PARTS)
+    text = day.expression if day.is_cast else call("STR", day.expression)
+    is_early = call("REGEX", text, Literal("^.{5}0[12]"))
+    years = call("-", year.expression, call("IF", is_early, Literal(1), Literal(0)))
+
+    def whole(factor: str, count: Expression) -> Expression:
+        return call("FLOOR", call("*", Literal(Decimal(factor)), count))
+
+    ahead = call(
+        "+", call("*", Literal(367), year.expression), whole("30.556", month.expression), date.expression
+    )
+    by_fours = whole("1.75", call("+", years, Literal(1)))
+    by_centuries = whole("0.75", call("+", whole("0.01", years), Literal(1)))
+    return number(call("-", ahead, by_fours, by_centuries), *date.guards)
 
 
 def _flattened(operator: str, conditions: Iterable[Expression]) -> list[Expression]:

@@ -8,7 +8,8 @@ from typing import Any
 
 from rdflib import Literal, URIRef, Variable
 
-from kgqa.compiler.names import NOTHING, ROW
+from kgqa.compiler import workarounds
+from kgqa.compiler.names import NOTHING
 from kgqa.sparql import (
     Aggregate,
     Ask,
@@ -16,16 +17,12 @@ from kgqa.sparql import (
     Call,
     Exists,
     Filter,
-    Pattern,
     Query,
     Select,
     Triple,
-    Union,
-    Values,
     descendants,
     rewrite,
     substitute,
-    values,
     variables_in,
 )
 
@@ -125,38 +122,14 @@ def merge_projection(query: object) -> object:
     )
 
 
-def enclose_values(node: object) -> object:
-    """Virtuoso loses the rows of a UNION that has VALUES in a branch, unless they are in a subquery.
-
-    Before: ``{ VALUES ?port { :Oslo } } UNION {...}``
-    After: ``{ SELECT ?port { VALUES ?port { :Oslo } } } UNION {...}``
-    """
-
-    def enclosed(pattern: Pattern) -> Pattern:
-        return Select(pattern.variables, (pattern,)) if isinstance(pattern, Values) else pattern
-
-    if isinstance(node, Union):
-        return Union(tuple(tuple(map(enclosed, branch)) for branch in node.branches))
-    return node
-
-
-def give_filters_a_row(query: object) -> object:
-    """Virtuoso ignores filters that have no pattern beside them.
-
-    Before: ``ASK { FILTER NOT EXISTS {...} }``
-    After: ``ASK { VALUES ?row { 1 } FILTER NOT EXISTS {...} }``
-    """
-    if isinstance(query, Select | Ask) and all(isinstance(each, Filter) for each in query.where):
-        return replace(query, where=(values(ROW, [Literal(1)]), *query.where))
-    return query
-
-
 PASSES: tuple[Callable[[object], object], ...] = (
     merge_groups,
     merge_projection,
     inline_constants,
-    enclose_values,
-    give_filters_a_row,
+    workarounds.enclose_values,
+    workarounds.repeat_lone_values,
+    workarounds.start_optional_paths,
+    workarounds.give_filters_a_row,
 )
 
 

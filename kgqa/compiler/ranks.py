@@ -78,21 +78,35 @@ def _leaders(
 def _first(
     compiler: Compiler, plan: Plan, take: Take, wanted: Sequence[Value], truths: Sequence[Truth]
 ) -> Scope:
-    """ORDER BY and LIMIT in a subquery. The other columns are joined to it, so they change no rank."""
-    later = fields_in(*wanted, *truths, known=plan.unit)
-    conditions = plan.rows.conditions if plan.keys is None else plan.having
-    present = needed_by(*conditions, *(order.value for order in plan.orders))
-    carried = [f for f in later if is_group_figure(f) or (f in present and f in _settled(plan, later))]
+    """ORDER BY and LIMIT in a subquery."""
+    carried = _carried(plan, (*wanted, *truths))
     scope, scores = _ranked(compiler, plan, carried)
     columns, outside = scope.export((*plan.unit, *carried))
     select, variables = _leaders(scope, plan, take, columns, scores)
     outer = scope.around([select], outside)
     outer.scores = [replace(score, expression=v) for score, v in zip(scores, variables, strict=True)]
+    return _with_the_rest(outer, plan, wanted, truths)
+
+
+def _conditions(plan: Plan) -> tuple[Truth, ...]:
+    return plan.rows.conditions if plan.keys is None else plan.having
+
+
+def _carried(plan: Plan, nodes: Sequence[Value | Truth]) -> list[Field]:
+    """The fields that a ranking has at hand, with one value for each unit."""
+    later = fields_in(*nodes, known=plan.unit)
+    present = needed_by(*_conditions(plan), *(order.value for order in plan.orders))
+    return [each for each in later if is_group_figure(each) or each in present & _settled(plan, later)]
+
+
+def _with_the_rest(winners: Scope, plan: Plan, wanted: Sequence[Value], truths: Sequence[Truth]) -> Scope:
+    """Join the other columns to a ranking's subquery, so that they change no rank."""
     # A condition on a column that has several values says which of them to show.
-    repeated = [each for each in conditions if fields_in(each, known=outside)]
-    is_conditioned = not set(later).isdisjoint(fields_in(*repeated, known=outside))
-    restrict(outer, [*(repeated if is_conditioned and plan.keys is None else ()), *truths], wanted)
-    return outer
+    open_ = [each for each in _conditions(plan) if fields_in(each, known=winners.known)]
+    shown = fields_in(*wanted, *truths, known=winners.known)
+    is_conditioned = plan.keys is None and not set(shown).isdisjoint(fields_in(*open_))
+    restrict(winners, [*(open_ if is_conditioned else ()), *truths], wanted)
+    return winners
 
 
 def _equal_to_leaders(
@@ -134,12 +148,13 @@ def _by_counting_rivals(
     compiler: Compiler, plan: Plan, take: Take, wanted: Sequence[Value], truths: Sequence[Truth]
 ) -> Scope:
     """A row's rank within its group is the number of rows there that beat it."""
-    scope, own = _ranked(compiler, plan, wanted, truths)
+    carried = _carried(plan, (*wanted, *truths))
+    scope, own = _ranked(compiler, plan, carried)
     rivals, _ = _ranked(compiler, plan)
     _join_on(take.per, rivals, scope)
     scores = [compiler.names.fresh("score") for _ in own]
     others = [compiler.names.fresh("rival score") for _ in own]
-    columns, outside = scope.export((*plan.unit, *fields_in(*wanted, known=plan.unit)))
+    columns, outside = scope.export((*plan.unit, *carried))
     rows = scope.subquery([*columns, *(Bind(s.expression, v) for s, v in zip(own, scores, strict=True))])
     theirs = [comparable(rivals.operand(order.value)) for order in plan.orders]
     field = rivals.subquery(
@@ -155,7 +170,7 @@ def _by_counting_rivals(
         [Select(rows.variables, where, group_by=rows.variables, having=tuple(having))], outside
     )
     outer.scores = [replace(score, expression=v) for score, v in zip(own, scores, strict=True)]
-    return outer
+    return _with_the_rest(outer, plan, wanted, truths)
 
 
 def _beats(plan: Plan, rivals: Sequence[Variable], scores: Sequence[Variable]) -> Expression:

@@ -158,13 +158,16 @@ class Scope:
 
     def _optional(self, value: Field, missing: Sequence[Field]) -> Optional:
         patterns = self._patterns_of(value)
-        nested = [
-            self._optional(e, missing) for e in missing if isinstance(e, Attribute) and e.owner == value
-        ]
+        nested = [self._optional(each, missing) for each in missing if self._hangs_on(each, value)]
         operand = self.known[value]
         assert isinstance(operand.expression, Variable)
         self.known[value] = operand.held_in(operand.expression, is_optional=True)
         return Optional((*patterns, *nested))
+
+    def _hangs_on(self, field: Field, value: Field) -> bool:
+        """Whether a field can be found now that the value has been, and not without it."""
+        inputs = fields_in(field)[:-1]
+        return field not in self.known and value in inputs and all(each in self.known for each in inputs)
 
     def _patterns_of(self, value: Field) -> Group:
         match value:
