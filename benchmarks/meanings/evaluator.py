@@ -327,7 +327,12 @@ class Evaluator:
         owners = [each.owner for each in ranked if isinstance(each, m.Attribute)]
         values = [each for each in ranked if isinstance(each, m.Attribute) and each not in owners]
         is_by_value = len(orders) > 1 or take.per or set(values) & set(fields_in(*later))
-        unit = (*(keys or (THIS,)), *owners, *(values if is_by_value else ()))
+        unit = (
+            *(keys or (THIS,)),
+            *owners,
+            *(values if is_by_value else ()),
+            *fields_in(*take.per, known=keys or ()),
+        )
         first = orders[0].value
         is_most = (
             keys and orders[0].descending and is_figure(first) and getattr(first, "function", "") == "count"

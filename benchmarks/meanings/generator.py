@@ -93,9 +93,6 @@ class Generator:
         if self.chance(0.25):
             owner, kind = self.thing(kind, owner)
         fitting = [relation for relation in MEASURES[kind] if relation.datatype in datatypes]
-        if not fitting:
-            owner, kind = self.thing(kind, owner)
-            return self.measure(kind, datatypes, owner)
         return m.Attribute(owner, self.dice.choice(fitting))
 
     def number(self, kind):

@@ -64,11 +64,13 @@ MEASURES = {
         relation("staff", Datatype.NUMBER, is_native=True, is_single=True),
         relation("founded", Datatype.YEAR, is_single=True),
         relation("city", Datatype.TEXT, is_single=True),
+        relation("audited", Datatype.DATE, is_native=True, is_single=True),
     ],
     "port": [
         DEPTH,
         relation("berths", Datatype.NUMBER, is_native=True, is_single=True),
         relation("opened", Datatype.YEAR),
+        relation("dredged", Datatype.DATE, is_single=True),
         NAME,
     ],
 }
@@ -128,6 +130,8 @@ def random_triples(seed):
     add(ships, "colour", lambda: typed(dice.choice(WORDS)))
     add(yards, "staff", integer)
     add(yards, "founded", year)
+    add(yards, "audited", lambda: typed(day(), XSD.date))
+    add(ports, "dredged", date)
     add(yards, "city", lambda: typed(dice.choice(WORDS), XSD.string))
     add(yards, "base", lambda: dice.choice(ports))
     add(ports, "hosts", lambda: dice.choice(yards))

@@ -53,13 +53,17 @@ def compare(sign: str, left: Operand | Period, right: Operand | Period) -> Expre
 
 
 def is_among(operand: Operand, terms: tuple[Term, ...]) -> Expression:
-    """Whether a value is one of the terms. Numbers, dates and truth values may be spelt another way."""
+    """Whether a value is one of the terms. Numbers, dates and truth values may be spelt another way.
+
+    Among things, a literal is matched exactly as it is given.
+    """
     listed = [term for term in terms if is_matched_as_term(operand, term)]
     tests = [compare("=", operand, constant(term)) for term in terms if term not in listed]
     if isinstance(operand.expression, URIRef):
         tests.append(TRUE if operand.expression in listed else FALSE)
     elif listed:
-        tests.append(conjunction([*operand.guards, call("IN", operand.expression, *spellings(listed))]))
+        spelt = listed if operand.datatype is Datatype.THING else spellings(listed)
+        tests.append(conjunction([*operand.guards, call("IN", operand.expression, *spelt)]))
     return disjunction(tests)
 
 

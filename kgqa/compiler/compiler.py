@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from rdflib import Literal, Variable
 
 from kgqa.compiler import sets
-from kgqa.compiler.conditions import names_in, restrict
+from kgqa.compiler.conditions import names_in, only_member, restrict
 from kgqa.compiler.groups import grouped, rules_out_zero
 from kgqa.compiler.names import Names
 from kgqa.compiler.operands import FALSE, Operand, comparable, conjunction
@@ -18,6 +18,7 @@ from kgqa.compiler.routes import either, follow
 from kgqa.compiler.scope import Scope
 from kgqa.errors import InputError
 from kgqa.logic import meaning as m
+from kgqa.logic.relations import Relation
 from kgqa.logic.structure import conjuncts, fields_in, needed_by
 from kgqa.sparql import (
     Ask,
@@ -121,13 +122,13 @@ class Compiler:
             restrict(scope, rows.conditions, wanted, needed)
             return scope
         scope = Scope(self, rows.noun, slots=dict(slots or {}))
-        named = sets.only_member(rows.source) or names_in(rows.conditions).get(m.This())
+        named = only_member(rows.source) or names_in(rows.conditions).get(m.This())
         thing = scope.slots.get(m.This()) or named or scope.fresh(m.This())
         patterns, scope.known[m.This()] = sets.members(self, rows.source, thing)
         scope.parts += patterns
         restrict(scope, rows.conditions, wanted, needed)
         if m.This() not in (slots or ()) and m.This() in fields_in(*rows.conditions, *wanted, *needed):
-            self._anchor(scope, thing, [*rows.conditions, *wanted])
+            self._anchor(scope, thing, rows.ways)
         return scope
 
     def members(self, things: m.Set, slot: Slot, *, is_bound: bool = False) -> tuple[Group, Operand]:
@@ -149,17 +150,18 @@ class Compiler:
         with_rows = frozenset(() if window.function == "count" else (aggregate,))
         groups = grouped(self, window.rows, keys, [aggregate], with_rows)
         tests = map(Filter, scope.join_on(keys, groups))
+        if not keys and isinstance(groups.operand(aggregate).expression, Variable):
+            return groups.patterns, groups.operand(aggregate)
         columns, outside = groups.export([*keys, aggregate])
         return (groups.subquery(columns), *tests), outside[aggregate]
 
-    def _anchor(self, scope: Scope, thing: Slot, nodes: Sequence[m.Value | m.Truth]) -> None:
-        """If nothing else finds the things, they are those that have any of the attributes in use."""
+    def _anchor(self, scope: Scope, thing: Slot, relations: Sequence[Relation]) -> None:
+        """If nothing else finds the things, they are those that have any of the relations."""
         if _binds(scope.patterns, thing):
             return
-        own = [each for each in fields_in(*nodes) if isinstance(each, m.Attribute) and each.owner == m.This()]
-        if not own:
+        if not relations:
             raise InputError("The meaning does not say where to look for its things.")
-        ways = [follow(each.relation, thing, self.names.fresh("any"), self.names) for each in own]
+        ways = [follow(relation, thing, self.names.fresh("any"), self.names) for relation in relations]
         scope.parts.insert(0, Select((thing,), either(ways), distinct=True))  # type: ignore[arg-type]
 
 

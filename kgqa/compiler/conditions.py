@@ -14,6 +14,7 @@ from kgqa.compiler.routes import either, follow
 from kgqa.compiler.scope import Scope
 from kgqa.errors import InputError
 from kgqa.logic import meaning as m
+from kgqa.logic.relations import Datatype
 from kgqa.logic.structure import conjuncts, fields_in, leads_on_from, needed_by
 from kgqa.sparql import Exists, Expression, Filter, Group, Select, Slot, walk
 
@@ -49,6 +50,18 @@ def names_in(truths: Sequence[m.Truth]) -> dict[m.Value, Slot]:
             ) if isinstance(value, m.This) or not value.relation.units:
                 named.setdefault(value, name)
     return named
+
+
+def only_member(things: m.Set) -> URIRef | None:
+    """The named thing that is the set's one member, if it has any."""
+    match things:
+        case m.Things((URIRef() as name,)):
+            return name
+        case m.Difference(whole, _) | m.Members(m.Rows(whole) | m.Filter(m.Rows(whole))):
+            return only_member(whole)
+        case m.Intersection(sets):
+            return next(filter(None, map(only_member, sets)), None)
+    return None
 
 
 def condition(scope: Scope, truth: m.Truth) -> Expression:
@@ -110,7 +123,9 @@ def _join(scope: Scope, truth: m.Truth) -> Group | None:
             return _some(scope, inner, owner, is_test=False)
         case m.Member(value, m.Things(terms)):
             slot, operand = scope.slot(value), scope.operand(value)
-            is_listable = terms and not operand.is_cast and all(isinstance(term, URIRef) for term in terms)
+            is_listable = operand.datatype is Datatype.THING and (
+                len(terms) > 1 or only_member(m.Things(terms))
+            )
             if isinstance(slot, Variable) and is_listable and value not in scope.outer:
                 return (sparql.values(slot, terms),)
         case m.Member(value, things):
@@ -145,6 +160,8 @@ def _covers(scope: Scope, value: m.Attribute, things: m.Set) -> Expression:
         return condition(scope, m.And(tuple(each)))
     member = scope.fresh(value)
     members, _ = scope.compiler.members(things, member)
+    if any(isinstance(each, sparql.Union) for each in members):  # It would end Virtuoso's process.
+        members = (Select((member,), members, distinct=True),)
     lacks = Exists(follow(value.relation, owner, member, scope.compiler.names), negated=True)
     return Exists((*members, Filter(lacks)), negated=True)
 

@@ -44,7 +44,7 @@ def local_name(iri: str) -> str:
 def noun_of_relation(relation: Relation) -> str:
     hops = [part for route in relation.routes[:1] for part in route if isinstance(part, Hop)]
     if relation.name:
-        return f"with {relation.name}" if relation.is_inverse else relation.name
+        return "thing" if relation.is_inverse else relation.name
     if not hops:
         return "value"
     return local_name(hops[-1].predicate) if hops[-1].forward else "thing"
@@ -56,6 +56,8 @@ def noun_of_set(things: m.Set) -> str:
             return name or local_name(classes[0])
         case m.Anything(name) if name:
             return name
+        case m.Reach(m.Things((top, *_)), relation) if relation.repeat and relation.is_inverse:
+            return local_name(top)  # What is below a thing is of its kind.
         case m.Reach(_, relation):
             return noun_of_relation(relation)
         case m.Union((first, *_)) | m.Intersection((first, *_)) | m.Difference(first):

@@ -45,6 +45,7 @@ class Operand:
     is_native: bool = False
     is_cast: bool = False
     is_quotient: bool = False
+    is_typed: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -96,6 +97,9 @@ def comparable(operand: Operand) -> Operand:
     if operand.is_cast or (operand.datatype is Datatype.NUMBER and operand.is_native):
         return replace(operand, is_cast=True)
     text = call("STR", operand.expression)
+    if operand.datatype is Datatype.NUMBER and operand.is_typed:
+        is_number = call("isNumeric", operand.expression), call("!=", text, Literal("NaN"))
+        return number(operand.expression, *operand.guards, *is_number)
     cast: Expression = text
     shape = None
     match operand.datatype:
@@ -104,13 +108,14 @@ def comparable(operand: Operand) -> Operand:
         case Datatype.YEAR:
             year = call("REPLACE", text if operand.is_native else _if_like(_YEAR, text), _YEAR, Literal("$2"))
             cast, shape = call(XSD.integer, year), _YEAR
-        case Datatype.DATE:
+        case Datatype.DATE if not operand.is_typed:
             shape = _DATE_PARTS["year"][2]
         case Datatype.BOOLEAN:  # Virtuoso's booleans read "1" and "0".
             is_true = call("IN", call("LCASE", text), Literal("true"), Literal("1"))
             cast = call("IF", is_true, Literal("true"), Literal("false"))
     checks = () if shape is None or operand.is_native else (call("REGEX", text, shape),)
-    return Operand(cast, operand.datatype, (*operand.guards, *checks), is_native=True, is_cast=True)
+    is_sure = operand.is_native or bool(checks)
+    return Operand(cast, operand.datatype, (*operand.guards, *checks), is_native=is_sure, is_cast=True)
 
 
 def as_number(operand: Operand) -> Operand:
@@ -129,8 +134,11 @@ def date_part(part: str, operand: Operand) -> Operand:
         return comparable(operand)
     if operand.datatype not in (Datatype.DATE, Datatype.TEXT):
         raise InputError(f"A {operand.datatype.value} has no {part}.")
-    start, length, shape = _DATE_PARTS[part]
     text = operand.expression if operand.is_cast else call("STR", operand.expression)
+    if part == "year and month":
+        month = call("SUBSTR", text, Literal(1), Literal(len("2000-01")))
+        return Operand(month, Datatype.DATE, date_part("month", operand).guards, is_cast=True)
+    start, length, shape = _DATE_PARTS[part]
     is_sure = operand.is_native and operand.datatype is Datatype.DATE
     digits = call("SUBSTR", text, Literal(start), Literal(length))
     found = number(call(XSD.integer, digits), *operand.guards)
@@ -144,7 +152,8 @@ def arithmetic(operator: str, left: Operand, right: Operand) -> Operand:
     """The difference of two dates is in days."""
     if operator in ("-", "gap") and left.datatype is right.datatype is Datatype.DATE:
         left, right = _day_number(left), _day_number(right)
-    left, right = as_number(left), as_number(right)
+    # A store may compute before it tests a guard, so even typed numbers are cast.
+    left, right = (as_number(replace(each, is_typed=False)) for each in (left, right))
     guards = (*left.guards, *right.guards)
     is_quotient = left.is_quotient or right.is_quotient
     if operator == "gap":

@@ -10,6 +10,7 @@ from rdflib import Literal, URIRef, Variable
 
 from kgqa.compiler import workarounds
 from kgqa.compiler.names import NOTHING
+from kgqa.compiler.ordering import order_joins
 from kgqa.sparql import (
     Aggregate,
     Ask,
@@ -30,7 +31,7 @@ from kgqa.sparql import (
 def optimise(query: Query) -> Query:
     for each in PASSES:
         query = rewrite(query, each)
-    return query
+    return order_joins(workarounds.divide_without_branching(query))
 
 
 def inline_constants(query: object) -> object:
@@ -127,7 +128,6 @@ PASSES: tuple[Callable[[object], object], ...] = (
     merge_projection,
     inline_constants,
     workarounds.enclose_values,
-    workarounds.repeat_lone_values,
     workarounds.start_optional_paths,
     workarounds.give_filters_a_row,
 )

@@ -29,10 +29,12 @@ from kgqa.logic.meaning import (
     Truth,
     Value,
 )
+from kgqa.logic.relations import Relation
 from kgqa.logic.structure import (
     Field,
     Node,
     Stage,
+    attributes_in,
     conjuncts,
     fields_in,
     leads_on_from,
@@ -46,10 +48,14 @@ from kgqa.logic.structure import (
 
 @dataclass(frozen=True)
 class Selection:
-    """The rows of a set, or those that a plan takes, that meet the conditions."""
+    """The rows of a set, or those that a plan takes, that meet the conditions.
+
+    ``ways`` are the relations that the table follows from its things, which say where to look for `Anything`.
+    """
 
     source: Set | Plan
     conditions: tuple[Truth, ...] = ()
+    ways: tuple[Relation, ...] = ()
 
     @property
     def noun(self) -> str:
@@ -93,7 +99,8 @@ def plan_of(table: Table, *, shows_things: bool = True) -> Plan:
     source, stages = stages_of(table.table if isinstance(table, Project) else table)
     if shows_things and not columns:
         columns = next((stage.keys for stage in stages if isinstance(stage, Group)), ()) or (This(),)
-    plan = Plan(Selection(source))
+    used = attributes_in(*(node for stage in stages for node in nodes_of(stage)), *columns)
+    plan = Plan(Selection(source, ways=tuple(dict.fromkeys(a.relation for a in used if a.owner == This()))))
     for at, stage in enumerate(stages):
         later = (*(node for each in stages[at + 1 :] for node in nodes_of(each)), *columns)
         plan = _with_stage(_after_take(plan) if plan.take else plan, stage, later)
@@ -170,7 +177,11 @@ def _unit(plan: Plan, take: Take, later: tuple[Value | Truth, ...]) -> tuple[Val
     )
     values = [field for field in ranked if is_by_value and isinstance(field, Attribute)]
     things = (This(),) if plan.keys is None else plan.keys
-    held = [each for each in (*owners, *values) if not set(things).isdisjoint(lineage(each))]
+    held = [
+        each
+        for each in (*owners, *values, *fields_in(*take.per, known=things))
+        if not set(things).isdisjoint(lineage(each))
+    ]
     return tuple(dict.fromkeys((*things, *held, *take.per)))
 
 

@@ -131,7 +131,9 @@ def _equal_to_leaders(
     else:
         select, best = _leaders(rivals, plan, take, rivals.export(plan.unit)[0], scores)
     scope.parts.insert(0, select)
-    scope.test(*(call("=", score.expression, each) for score, each in zip(own, best, strict=True)))
+    # Virtuoso takes "=" for a join, and may then fail to compile the query.
+    sign = "=" if not is_top else ">=" if plan.orders[0].descending else "<="
+    scope.test(*(call(sign, score.expression, each) for score, each in zip(own, best, strict=True)))
     scope.scores = own
     return scope
 

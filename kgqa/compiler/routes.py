@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import pairwise
 
 from rdflib import Literal, URIRef, Variable
 
@@ -34,7 +33,7 @@ def follow(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
 def operand_of(relation: Relation, end: Slot) -> Operand:
     if relation.units:
         return Operand(end, Datatype.NUMBER, is_native=True)
-    return Operand(end, relation.datatype, is_native=relation.is_native)
+    return Operand(end, relation.datatype, is_native=relation.is_native, is_typed=relation.is_typed)
 
 
 def having(node: Slot, predicate: URIRef, objects: tuple[Term, ...], names: Names) -> Group:
@@ -74,16 +73,26 @@ def _along(route: Route, start: Slot, end: Slot, names: Names) -> Group:
 
 
 def _repeated(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
-    match relation.routes:
-        case ((Hop(repeat="" | "+") as hop,),):
-            return _along((replace(hop, repeat=relation.repeat),), start, end, names)
+    """A property path if there is one predicate, whose ends alone are then tested, and otherwise a union."""
+    route, *others = relation.routes
+    if not others and sum(isinstance(part, Hop | Having) for part in route) == 1:
+        path = tuple(
+            replace(part, repeat=relation.repeat) if isinstance(part, Hop) else part for part in route
+        )
+        return _along(path, start, end, names)
     once = replace(relation, repeat="", units=None)
+
+    def onward(here: Slot, depth: int) -> Group:
+        if depth == 1:
+            return follow(once, here, end, names)
+        via = names.fresh("via")
+        return either(
+            [follow(once, here, end, names), (*follow(once, here, via, names), *onward(via, depth - 1))]
+        )
+
     # Repeating a predicate that nothing has is the one way to say "the node itself" in a pattern.
-    branches: list[Group] = [(Triple(start, Repeat(_NO_PREDICATE), end),)] if relation.repeat == "*" else []
-    for depth in range(UNROLLED_DEPTH):
-        nodes = [start, *(names.fresh("via") for _ in range(depth)), end]
-        branches.append(tuple(each for ends in pairwise(nodes) for each in follow(once, *ends, names)))
-    return either(branches)
+    itself: list[Group] = [(Triple(start, Repeat(_NO_PREDICATE), end),)] if relation.repeat == "*" else []
+    return either([*itself, onward(start, UNROLLED_DEPTH)])
 
 
 def _converted(relation: Relation, units: Units, start: Slot, end: Variable, names: Names) -> Group:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rdflib import URIRef, Variable
+from rdflib import Variable
 
 from kgqa.compiler.comparisons import is_among, negation
-from kgqa.compiler.conditions import exists, membership
+from kgqa.compiler.conditions import exists, membership, only_member
 from kgqa.compiler.names import noun_of_set
 from kgqa.compiler.operands import TRUE, Operand, constant
 from kgqa.compiler.plan import Plan, plan_of
@@ -16,7 +16,7 @@ from kgqa.compiler.routes import either, follow, having, operand_of
 from kgqa.compiler.scope import Scope
 from kgqa.errors import InputError
 from kgqa.logic import meaning as m
-from kgqa.sparql import Bind, Filter, Group, Slot, Term, substitute, values
+from kgqa.sparql import Bind, Filter, Group, Optional, Slot, Term, substitute, values
 
 if TYPE_CHECKING:
     from kgqa.compiler.compiler import Compiler
@@ -57,13 +57,6 @@ def members(compiler: Compiler, things: m.Set, slot: Slot) -> tuple[Group, Opera
     raise InputError(f"{things!r:.80} is not a set.")
 
 
-def only_member(things: m.Set) -> URIRef | None:
-    match things:
-        case m.Things((URIRef() as name,)):
-            return name
-    return None
-
-
 def _listed(terms: tuple[Term, ...], slot: Slot) -> tuple[Group, Operand]:
     kinds = {constant(term).datatype for term in terms}
     operand = Operand(slot, kinds.pop(), is_native=True) if len(kinds) == 1 else Operand(slot)
@@ -81,6 +74,7 @@ def _common(operands: list[Operand]) -> Operand:
     return replace(
         first,
         is_native=all(each.is_native for each in operands),
+        is_typed=all(each.is_typed for each in operands),
         is_cast=all(each.is_cast for each in operands),
         is_quotient=any(each.is_quotient for each in operands),
     )
@@ -99,5 +93,7 @@ def _column(compiler: Compiler, plan: Plan, slot: Slot) -> tuple[Group, Operand]
     if not isinstance(slot, Variable):
         return (*scope.patterns, Filter(is_among(operand, (slot,)))), replace(operand, expression=slot)
     if isinstance(held, Variable):
-        return (substitute(scope.subquery([held]), {held: slot}),), operand.held_in(slot)
+        is_one_figure = plan.keys == () and not any(isinstance(each, Optional) for each in scope.patterns)
+        patterns = scope.patterns if is_one_figure else (scope.subquery([held]),)
+        return substitute(patterns, {held: slot}), operand.held_in(slot)
     return (scope.subquery([Bind(held, slot)]),), operand.held_in(slot)

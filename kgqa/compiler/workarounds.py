@@ -7,7 +7,25 @@ from dataclasses import replace
 from rdflib import Literal, Variable
 
 from kgqa.compiler.names import ROW
-from kgqa.sparql import Ask, Filter, Optional, Pattern, Repeat, Select, Triple, Union, Values, values
+from kgqa.sparql import (
+    Ask,
+    Call,
+    Filter,
+    Optional,
+    Pattern,
+    Query,
+    Repeat,
+    Select,
+    Triple,
+    Union,
+    Values,
+    call,
+    rewrite,
+    values,
+    walk,
+)
+
+_NEXT_TO_NOTHING = Literal(1e-300)
 
 
 def enclose_values(node: object) -> object:
@@ -36,13 +54,22 @@ def give_filters_a_row(query: object) -> object:
     return query
 
 
-def repeat_lone_values(node: object) -> object:
-    """Virtuoso takes a variable with one value for a constant, and then finds a group where there is none.
+def divide_without_branching(query: Query) -> Query:
+    """Virtuoso cannot compile a filter in which IF tests a subquery's figure. No double notices the addend.
 
-    Before: ``VALUES ?ship { :Puffin }``
-    After: ``VALUES ?ship { :Puffin :Puffin }``
+    Before: ``FILTER(?sum / IF(?count = 0, 1, ?count) > 5)``
+    After: ``FILTER(?sum / (?count + 1e-300) > 5)``
     """
-    return replace(node, rows=node.rows * 2) if isinstance(node, Values) and len(node.rows) == 1 else node
+
+    def nudged(part: object) -> object:
+        match part:
+            case Call("/", (dividend, Call("IF", (_, Literal(value=1), divisor)))):
+                return call("/", dividend, call("+", divisor, _NEXT_TO_NOTHING))
+        return part
+
+    # All or none, for a ranking compares two copies of a quotient.
+    tests = tuple(each for each in walk(query) if isinstance(each, Filter))
+    return query if rewrite(tests, nudged) == tests else rewrite(query, nudged)
 
 
 def start_optional_paths(node: object) -> object:

@@ -104,7 +104,8 @@ class Speaker:
         """What the steps lead to from the start or, if that is empty, from a row's thing."""
         for at, step in enumerate(steps, 1):
             is_plural = plural and at == len(steps)
-            things, verb = "the things" if is_plural else "the thing", step.verb(plural=is_plural)
+            things = f"the {self.plural(step.noun) if is_plural else step.noun}"
+            verb = step.verb(plural=is_plural)
             if verb and step.forward:
                 start = f"{things} that {start or 'it'} {step.verb()}"
             elif step.forward:

@@ -2,7 +2,8 @@
 
 A table starts with a row for each thing of a set, which its values call `This`. An `Attribute` is a way from
 there, and equal attributes are the same value throughout a table: a thing with two authors has two rows.
-A row stays when it lacks a value, unless a filter, a group's key or a `Take` needs that value.
+A row stays when it lacks a value, unless a filter, a group's key or a `Take` needs that value. It is not
+shown if it lacks every column, nor is a group that lacks every figure.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from kgqa.sparql import Term
 
 Sign: TypeAlias = Literal["=", "!=", "<", "<=", ">", ">="]
 Function: TypeAlias = Literal["count", "sum", "avg", "min", "max", "percentile"]
+TextRelation: TypeAlias = Literal["equals", "contains", "starts", "ends"]
 
 # Sets
 
@@ -109,7 +111,10 @@ class Attribute:
 
 @dataclass(frozen=True)
 class Arithmetic:
-    """``gap`` is the difference without its sign. Dividing by zero gives no value."""
+    """``gap`` is the difference without its sign. Dividing by zero gives no value.
+
+    The difference of two dates is in days. Otherwise a date counts as its year.
+    """
 
     operator: Literal["+", "-", "*", "/", "gap"]
     left: Value
@@ -118,7 +123,7 @@ class Arithmetic:
 
 @dataclass(frozen=True)
 class DatePart:
-    part: Literal["year", "month", "day"]
+    part: Literal["year", "month", "day", "year and month"]
     value: Value
 
 
@@ -129,7 +134,8 @@ class Aggregate:
     A count is of distinct values. The others take a value once for each thing that holds it, however many
     rows have it, and skip what is not of its datatype. With ``per`` the figure is over the rows that share
     those values with the row at hand, and it is a value of that row, fit for another aggregate.
-    ``fraction`` says which percentile.
+    Those rows are the ones that enter the stage, before any grouping or `Take`. ``fraction`` says which
+    percentile. Over no values there is no figure, but a count is 0.
     """
 
     function: Function
@@ -158,9 +164,9 @@ class Comparison:
 
 @dataclass(frozen=True)
 class TextTest:
-    """A test of a value's text that ignores letter case."""
+    """A test of a value's text that ignores letter case. The text of an IRI is its last segment."""
 
-    test: Literal["equals", "contains", "starts", "ends"]
+    test: TextRelation
     value: Value
     text: str
 
@@ -265,7 +271,9 @@ class Sort:
 class Take:
     """``count`` rows of a sorted table after the first ``skip``, overall or for each combination of ``per``.
 
-    With ``ties``, rows that rank equal to one that is taken are taken too.
+    With ``ties`` or ``per``, rows that rank equal to one that is taken are taken too. It counts things or
+    groups, whatever columns follow. A thing with several values ranks once, by its best, unless those are
+    shown. Groups with nothing to count do not rank for the most.
     """
 
     table: Table

@@ -9,7 +9,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from kgqa.logic.meaning import Period
-from kgqa.logic.relations import Datatype, Hop, Relation, Repetition
+from kgqa.logic.relations import Datatype, Having, Hop, Relation, Repetition
 from kgqa.sparql import Term
 
 SIGNS = {"=": "", "!=": "other than", "<": "less than", "<=": "at most", ">": "more than", ">=": "at least"}
@@ -35,6 +35,7 @@ class Step(NamedTuple):
     name: str
     forward: bool
     repeat: Repetition = ""
+    noun: str = "thing"
 
     @property
     def depth(self) -> str:
@@ -58,7 +59,11 @@ def steps_of(relation: Relation, name: Callable[[Term], str]) -> list[Step]:
     if relation.name:
         return [Step(_words(relation.name), not relation.is_inverse, relation.repeat)]
     hops = [part for route in relation.routes[:1] for part in route if isinstance(part, Hop)]
-    return [Step(_words(name(hop.predicate)), hop.forward, hop.repeat or relation.repeat) for hop in hops]
+    steps = [Step(_words(name(hop.predicate)), hop.forward, hop.repeat or relation.repeat) for hop in hops]
+    match relation.routes:
+        case ((*_, Hop(), Having(_, (kind, *_))),):
+            steps[-1] = steps[-1]._replace(noun=name(kind).lower())
+    return steps
 
 
 def be(plural: bool, negated: bool = False) -> str:

@@ -73,9 +73,12 @@ class Units:
 class Relation:
     """What leads from a thing to its values, by any of the ``routes``.
 
+    Repeating one predicate goes to any depth, and tests only the ends. Repeating more goes five deep.
+
     The fields after ``units`` do not change what it means. With them a query can be plainer: ``is_native``
     promises that all values are well-formed literals of the datatype, ``is_single`` that a thing has at most
-    one value, and ``is_unique`` that a value belongs to at most one thing.
+    one value, and ``is_unique`` that a value belongs to at most one thing. ``is_typed`` promises less than
+    ``is_native``: that no value which matters is stored as a string, so none needs a cast.
     """
 
     routes: tuple[Route, ...]
@@ -88,6 +91,7 @@ class Relation:
     is_native: bool = field(default=False, compare=False)
     is_single: bool = field(default=False, compare=False)
     is_unique: bool = field(default=False, compare=False)
+    is_typed: bool = field(default=False, compare=False)
 
     @property
     def inverse(self) -> Relation:

@@ -70,6 +70,15 @@ def fields_in(*nodes: Value | Truth, known: Container[object] = ()) -> tuple[Fie
     )
 
 
+def attributes_in(*nodes: Value | Truth) -> Iterator[Attribute]:
+    """The attributes among the fields, and those inside aggregates."""
+    for field in fields_in(*nodes):
+        if isinstance(field, Aggregate):
+            yield from attributes_in(*parts(field))
+        elif isinstance(field, Attribute):
+            yield field
+
+
 def needed_by(*nodes: Value | Truth) -> frozenset[Field]:
     """The fields that a row must have for the values to exist and the truths to hold."""
     return frozenset().union(*map(_needed_by, nodes))
@@ -118,6 +127,8 @@ def datatype_of(value: Value) -> Datatype:
             return datatype_of(inner)
         case DatePart("year"):
             return Datatype.YEAR
+        case DatePart("year and month"):
+            return Datatype.DATE
         case This() | Lookup():
             return Datatype.THING
     return Datatype.DATE if isinstance(value, Period) else Datatype.NUMBER
