@@ -241,6 +241,10 @@ def _avoid_faults(node: object) -> object:
     match node:
         case tuple():
             return _with_totals_unequated(node)
+        case Aggregate("AVG", Call("*", (factor, _))) | Call("/", (Call("*", (factor, _)), _)) if (
+            factor == _ONE
+        ):
+            return node
         case Aggregate("AVG", argument) if argument is not None:  # The mean of integers would be rounded.
             return replace(node, argument=call("*", argument, _ONE))
         case Call("/", (dividend, *divisors)):
