@@ -72,5 +72,5 @@ class Connection:
         profile = read_profile(self.endpoint, cache=self.profile_cache, refresh=refresh)
         vocabulary = Vocabulary(profile, self.similarity)
         explorer = Explorer(self.endpoint, profile, is_small=vocabulary.is_small)
-        schema = Schema(self.endpoint, vocabulary, self.similarity)
+        schema = Schema(self.endpoint, vocabulary, self.similarity, self.lexicon)
         return _Survey(profile, Linker(self.endpoint, profile), vocabulary, explorer, schema)

@@ -32,12 +32,16 @@ from kgqa.extraction import Documents, Extraction, extract
 from kgqa.feedback import Training
 from kgqa.files import FilePath
 from kgqa.jobs import run_job
-from kgqa.language import Parser, default_parser, default_similarity
+from kgqa.language import Parser, default_parser, default_similarity, tokenize
 from kgqa.lexicon import Amendment, Lexicon, Rule
 from kgqa.matching import Interpretation, Reading
 from kgqa.mining import MinedPath, Value
 from kgqa.relaxation import RuleLike, Searcher
 from kgqa.retrieval import Subgraph
+from kgqa.schema import Description, Found, Summary
+from kgqa.schema.description import describe
+from kgqa.schema.finding import MOST_FOUND, find
+from kgqa.schema.summary import summarise
 from kgqa.sparql import Term
 from kgqa.templates import Log, TemplateReader, Templates, learn_templates
 
@@ -188,6 +192,45 @@ class KnowledgeGraph:
         """
         with time_limit(self.connection.timeout):
             return answer_query(self.connection, sparql)
+
+    def schema(self, question: str | None = None) -> Summary:
+        """The classes and relations as kgqa understands them; with a question, the part that bears on it.
+
+        >>> next(each.range for each in demo().schema().relations if each.name == "capital")
+        ('city',)
+        """
+        connection = self.connection
+        with time_limit(connection.timeout):
+            if question is None:
+                return summarise(connection.schema.whole(), connection.linker)
+            check_question(question)
+            tokens = tokenize(question)
+            return summarise(
+                connection.schema.view(tokens, connection.linker.find_names(tokens)), connection.linker
+            )
+
+    def find(self, text: str, *, k: int = 10) -> list[Found]:
+        """The ``k`` things, classes, relations and values that a phrase most likely names.
+
+        >>> [(each.kind, each.label) for each in demo().find("ridley scot", k=1)]
+        [('thing', 'Ridley Scott')]
+        """
+        check_question(text)
+        if isinstance(k, bool) or not isinstance(k, int) or not 1 <= k <= MOST_FOUND:
+            raise InputError(f"k is a whole number from 1 to {MOST_FOUND}, not {k!r}.")
+        connection = self.connection
+        with time_limit(connection.timeout):
+            return find(text, k, connection.endpoint, connection.linker, connection.schema)
+
+    def describe(self, thing: Term | str) -> Description:
+        """The facts about a thing, given as a term, an IRI or a name. A relation has at most ten values.
+
+        >>> next(fact.labels for fact in demo().describe("Alien").facts if fact.relation == "director")
+        ('Ridley Scott',)
+        """
+        connection = self.connection
+        with time_limit(connection.timeout):
+            return describe(thing, connection.endpoint, connection.linker, connection.schema)
 
     def subgraph(
         self,

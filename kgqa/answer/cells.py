@@ -44,7 +44,7 @@ def cell_text(term: Term | None, labels: Mapping[Term, str]) -> str:
     if term is None:
         return ""
     if isinstance(term, BNode):
-        return _UNNAMED
+        return _UNNAMED if labels.get(term, str(term)) == str(term) else labels[term]
     if not isinstance(term, Literal):
         return labels.get(term, str(term))
     if isinstance(term.value, bool):

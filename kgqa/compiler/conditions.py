@@ -47,7 +47,7 @@ def names_in(truths: Sequence[m.Truth]) -> dict[m.Value, Slot]:
         match truth:
             case m.Member(m.This() | m.Attribute() as value, m.Things((URIRef() as name,))) | m.Comparison(
                 "=", m.This() | m.Attribute() as value, m.Constant(URIRef() as name)
-            ) if isinstance(value, m.This) or not value.relation.units:
+            ) if isinstance(value, m.This) or not value.relation.is_computed:
                 named.setdefault(value, name)
     return named
 
@@ -153,8 +153,8 @@ def _some(scope: Scope, truth: m.Truth, owner: m.This | m.Attribute, *, is_test:
 def _covers(scope: Scope, value: m.Attribute, things: m.Set) -> Expression:
     owner = scope.operand(value.owner).expression
     assert isinstance(owner, Slot)
-    if value.relation.units:
-        raise InputError("Amounts in several units cannot be asked to cover a set.")
+    if value.relation.is_computed:
+        raise InputError("Computed amounts cannot be asked to cover a set.")
     if isinstance(things, m.Things):
         each = (m.Some(m.Member(value, m.Things((term,))), value.owner) for term in things.terms)
         return condition(scope, m.And(tuple(each)))

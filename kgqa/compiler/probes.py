@@ -51,7 +51,8 @@ def non_numbers(meaning: m.Meaning) -> dict[m.Attribute, m.Table]:
         each
         for node in used
         for each in _attributes_in(node)
-        if each.relation.datatype is Datatype.NUMBER and not (each.relation.is_native or each.relation.units)
+        if each.relation.datatype is Datatype.NUMBER
+        and not (each.relation.is_native or each.relation.is_computed)
     ]
     first = stages[0] if stages else None
     truths = conjuncts(first.truth) if isinstance(first, m.Filter) else ()

@@ -3,15 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from decimal import Decimal
 
-from rdflib import Literal, URIRef, Variable
+from rdflib import RDF, Literal, URIRef, Variable
 
 from kgqa.compiler.comparisons import spellings
 from kgqa.compiler.names import NOTHING, Names, noun_of_relation
-from kgqa.compiler.operands import FALSE, Operand, as_number
+from kgqa.compiler.operands import FALSE, Operand, arithmetic, as_number, constant
 from kgqa.errors import InputError
-from kgqa.logic.relations import Datatype, Having, Hop, InLanguage, Named, Relation, Route, Units
-from kgqa.sparql import Bind, Expression, Filter, Group, Pattern, Repeat, Slot, Term, Triple, Union, call
+from kgqa.logic.relations import (
+    IN_GRAPH,
+    Calculation,
+    Datatype,
+    Having,
+    Hop,
+    InLanguage,
+    Named,
+    Relation,
+    Route,
+    StoredAs,
+    Units,
+)
+from kgqa.sparql import (
+    Bind,
+    Expression,
+    Filter,
+    Graph,
+    Group,
+    Pattern,
+    Repeat,
+    Slot,
+    Term,
+    Triple,
+    Union,
+    call,
+)
 
 #: How often a relation is followed when no property path can repeat it.
 UNROLLED_DEPTH = 5
@@ -19,11 +45,14 @@ _NO_PREDICATE = URIRef("urn:kgqa:itself")
 
 
 def follow(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
-    """With ``units``, the end must be a variable that nothing else binds."""
+    """If it is computed, the end must be a variable that nothing else binds."""
     if not relation.routes or not all(any(isinstance(p, Hop) for p in route) for route in relation.routes):
         raise InputError("A relation needs a route, and each route a predicate.")
     if relation.repeat:
         return _repeated(relation, start, end, names)
+    if relation.calculation:
+        assert isinstance(end, Variable)
+        return _calculated(relation.calculation, start, end, names)
     if relation.units:
         assert isinstance(end, Variable)
         return _converted(relation, relation.units, start, end, names)
@@ -31,7 +60,7 @@ def follow(relation: Relation, start: Slot, end: Slot, names: Names) -> Group:
 
 
 def operand_of(relation: Relation, end: Slot) -> Operand:
-    if relation.units:
+    if relation.is_computed:
         return Operand(end, Datatype.NUMBER, is_native=True)
     return Operand(end, relation.datatype, is_native=relation.is_native, is_typed=relation.is_typed)
 
@@ -60,13 +89,19 @@ def _along(route: Route, start: Slot, end: Slot, names: Names) -> Group:
                 hops_left -= 1
                 there = names.fresh("via") if hops_left else end
                 path = Repeat(predicate, repeat == "+") if repeat else predicate
-                patterns.append(Triple(here, path, there) if forward else Triple(there, path, here))
+                subject, object_ = (here, there) if forward else (there, here)
+                if predicate == IN_GRAPH and isinstance(object_, URIRef | Variable):
+                    patterns.append(Graph(object_, (Triple(subject, RDF.type, names.fresh("class")),)))
+                else:
+                    patterns.append(Triple(subject, path, object_))
                 here = there
             case Having(predicate, objects):
                 patterns += having(here, predicate, objects, names)
             case InLanguage(tags):
                 spelt = (Literal(tag.lower()) for tag in tags)
                 patterns.append(Filter(call("IN", call("LCASE", call("LANG", here)), *spelt)))
+            case StoredAs(datatype):
+                patterns.append(Filter(call("=", call("DATATYPE", here), datatype)))
             case Named() if not isinstance(here, URIRef):
                 patterns.append(Filter(call("isIRI", here)))
     return tuple(patterns)
@@ -93,6 +128,21 @@ def _repeated(relation: Relation, start: Slot, end: Slot, names: Names) -> Group
     # Repeating a predicate that nothing has is the one way to say "the node itself" in a pattern.
     itself: list[Group] = [(Triple(start, Repeat(_NO_PREDICATE), end),)] if relation.repeat == "*" else []
     return either([*itself, onward(start, UNROLLED_DEPTH)])
+
+
+def _calculated(calculation: Calculation, start: Slot, end: Variable, names: Names) -> Group:
+    amounts = {route: names.fresh(noun_of_relation(Relation((route,)))) for route in calculation.routes}
+
+    def value(part: Calculation | Route | Decimal) -> Operand:
+        if isinstance(part, Calculation):
+            return arithmetic(part.operator, value(part.left), value(part.right))
+        return (
+            constant(Literal(part)) if isinstance(part, Decimal) else Operand(amounts[part], Datatype.NUMBER)
+        )
+
+    result = value(calculation)
+    patterns = (each for route, amount in amounts.items() for each in _along(route, start, amount, names))
+    return (*patterns, *map(Filter, result.guards), Bind(result.expression, end))
 
 
 def _converted(relation: Relation, units: Units, start: Slot, end: Variable, names: Names) -> Group:

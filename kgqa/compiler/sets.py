@@ -31,7 +31,7 @@ def members(compiler: Compiler, things: m.Set, slot: Slot) -> tuple[Group, Opera
             return _listed(terms, slot)
         case m.Instances(classes, predicate):
             return having(slot, predicate, classes, compiler.names), Operand(slot)
-        case m.Reach(source, relation) if not relation.units:
+        case m.Reach(source, relation) if not relation.is_computed:
             start = only_member(source) or compiler.names.fresh(noun_of_set(source))
             patterns = (*members(compiler, source, start)[0], *follow(relation, start, slot, compiler.names))
             return patterns, operand_of(relation, slot)
@@ -83,7 +83,9 @@ def _common(operands: list[Operand]) -> Operand:
 def _column(compiler: Compiler, plan: Plan, slot: Slot) -> tuple[Group, Operand]:
     """A table's first column: its patterns in place if they are plain, and otherwise in a subquery."""
     column = plan.columns[0]
-    is_stored = isinstance(column, m.This) or (isinstance(column, m.Attribute) and not column.relation.units)
+    is_stored = isinstance(column, m.This) or (
+        isinstance(column, m.Attribute) and not column.relation.is_computed
+    )
     if is_stored and plan.keys is None and not plan.take and not isinstance(plan.rows.source, Plan):
         scope = compiler.rows(plan.rows, needed=[column], slots={column: slot})
         return scope.patterns, scope.operand(column)

@@ -49,6 +49,11 @@ class Endpoint(ABC):
         return (self,)
 
     @property
+    def keeps_blank_nodes(self) -> bool:
+        """Whether a blank node has the same name in every reply, which SPARQL does not promise."""
+        return self.dialect.name == "virtuoso"
+
+    @property
     @abstractmethod
     def dialect(self) -> Dialect: ...
 

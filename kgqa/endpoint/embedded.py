@@ -49,6 +49,10 @@ class EmbeddedStore(Store):
         return Dialect()
 
     @property
+    def keeps_blank_nodes(self) -> bool:
+        return True
+
+    @property
     def has_text_index(self) -> bool:
         return False
 

@@ -13,19 +13,21 @@ from pathlib import Path
 from rdflib import Literal, URIRef
 
 from kgqa.errors import InputError
-from kgqa.lexicon.entries import KINDS, Condition, Entry, Name, Relation, kind_of
+from kgqa.lexicon.entries import KINDS, Condition, Definition, Entry, Name, Relation, kind_of
+from kgqa.lexicon.expressions import read_definition, write_definition
 from kgqa.lexicon.history import Amendment
+from kgqa.lexicon.scanner import Scanner
 from kgqa.sparql import Step
 
 APPLICATION_ID = int.from_bytes(b"KGQA", "big")
-VERSION = 1
+VERSION = 2  # A file stays at version 1, which older releases read, until it gets a definition.
 WAIT_SECONDS = 60
 SMALLEST_DATABASE = 512
 
 # Unlike WAL, the default journal leaves one file, which can be copied and can be read in a read-only folder.
 SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
+    "PRAGMA user_version = 1",
     "CREATE TABLE settings (quorum INTEGER NOT NULL CHECK (quorum >= 1))",
     "INSERT INTO settings VALUES (1)",
     """CREATE TABLE batches (
@@ -120,6 +122,8 @@ class Database:
             "INSERT INTO amendments (batch, kind, fields, deletes) VALUES (?, ?, ?, ?)",
             ((batch, kind_of(entry), _encode(entry), deletes) for entry, deletes in changes),
         )
+        if any(isinstance(entry, Definition) for entry, _ in changes):
+            self._connection.execute(f"PRAGMA user_version = {VERSION}")
         return batch
 
     def mark_undone(self, number: int) -> None:
@@ -186,6 +190,8 @@ def _pragma(connection: sqlite3.Connection, name: str) -> int:
 
 
 def _encode(entry: Entry) -> str:
+    if isinstance(entry, Definition):
+        return json.dumps({"phrase": entry.phrase, "text": write_definition(entry)})
     fields = dict(vars(entry))
     if isinstance(entry, Name) and isinstance(entry.term, Literal):
         fields["term"] = [str(entry.term), entry.term.language, entry.term.datatype]
@@ -194,6 +200,8 @@ def _encode(entry: Entry) -> str:
 
 def _decode(kind: str, text: str) -> Entry:
     fields = json.loads(text)
+    if issubclass(KINDS[kind], Definition):
+        return read_definition(KINDS[kind], fields["phrase"], Scanner(fields["text"], {}))
     if KINDS[kind] is Name and isinstance(fields["term"], list):
         value, language, datatype = fields["term"]
         fields["term"] = Literal(value, language, datatype, normalize=False)

@@ -1,4 +1,4 @@
-"""The seven kinds of thing that a lexicon holds.
+"""The kinds of thing that a lexicon holds.
 
 An entry's ``key`` is what it is about. A later entry with the same key replaces an earlier one.
 """
@@ -15,6 +15,8 @@ from typing import Any, TypeAlias
 from rdflib import Literal, URIRef
 
 from kgqa.errors import InputError
+from kgqa.logic.meaning import Sign
+from kgqa.logic.relations import Calculation, Route
 from kgqa.sparql import Path, Step, Term
 from kgqa.sparql.terms import is_writable
 
@@ -169,18 +171,74 @@ class Weight:
         return Weight, self.feature
 
 
-Entry: TypeAlias = Name | Relation | Condition | Structure | Template | Rule | Weight
+@dataclass(frozen=True)
+class _Defined:
+    """A phrase has one definition of each kind."""
+
+    phrase: str
+
+    def __post_init__(self) -> None:
+        _set(self, phrase=normal_phrase(_text(self.phrase, "phrase")))
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return type(self), self.phrase
+
+
+@dataclass(frozen=True)
+class PropertyPath(_Defined):
+    """A phrase for a path with steps that repeat, or that lead only to nodes of some class."""
+
+    route: Route
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A thing has a value at the end of ``route``, which compares so with ``term`` if there is one."""
+
+    route: Route
+    sign: Sign = "="
+    term: Term | None = None
+    negated: bool = False
+
+
+@dataclass(frozen=True)
+class NamedSet(_Defined):
+    """A phrase for the instances of a class that meet all the criteria."""
+
+    class_: URIRef
+    criteria: tuple[Criterion, ...] = ()
+
+
+@dataclass(frozen=True)
+class Formula(_Defined):
+    """A phrase for a number that is worked out from a thing's other numbers."""
+
+    calculation: Calculation
+
+
+Definition: TypeAlias = PropertyPath | NamedSet | Formula
+Entry: TypeAlias = Name | Relation | Condition | Structure | Template | Rule | Weight | Definition
 
 KINDS: Mapping[str, type[Entry]] = {
-    kind.__name__.lower(): kind for kind in (Name, Relation, Condition, Structure, Template, Rule, Weight)
+    "name": Name,
+    "relation": Relation,
+    "path": PropertyPath,
+    "set": NamedSet,
+    "formula": Formula,
+    "condition": Condition,
+    "structure": Structure,
+    "template": Template,
+    "rule": Rule,
+    "weight": Weight,
 }
 
 
 def kind_of(entry: Entry) -> str:
-    return type(entry).__name__.lower()
+    return next(keyword for keyword, kind in KINDS.items() if isinstance(entry, kind))
 
 
-def _set(entry: Entry, **fields: object) -> None:
+def _set(entry: object, **fields: object) -> None:
     for name, value in fields.items():
         object.__setattr__(entry, name, value)
 

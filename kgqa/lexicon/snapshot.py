@@ -7,7 +7,17 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TypeVar
 
-from kgqa.lexicon.entries import Condition, Entry, Name, Relation, Rule, Structure, Template, Weight
+from kgqa.lexicon.entries import (
+    Condition,
+    Definition,
+    Entry,
+    Name,
+    Relation,
+    Rule,
+    Structure,
+    Template,
+    Weight,
+)
 
 Phrased = TypeVar("Phrased", Name, Relation, Condition)
 
@@ -24,6 +34,7 @@ class Snapshot:
     names: Mapping[str, tuple[Name, ...]] = field(init=False)
     relations: Mapping[str, tuple[Relation, ...]] = field(init=False)
     conditions: Mapping[str, tuple[Condition, ...]] = field(init=False)
+    definitions: tuple[Definition, ...] = field(init=False)
     structures: tuple[Structure, ...] = field(init=False)
     templates: tuple[Template, ...] = field(init=False)
     rules: tuple[Rule, ...] = field(init=False)
@@ -38,6 +49,7 @@ class Snapshot:
             names=_by_phrase(entry for entry in ranked if isinstance(entry, Name)),
             relations=_by_phrase(entry for entry in ranked if isinstance(entry, Relation)),
             conditions=_by_phrase(entry for entry in ranked if isinstance(entry, Condition)),
+            definitions=tuple(entry for entry in ranked if isinstance(entry, Definition)),
             structures=tuple(entry for entry in ranked if isinstance(entry, Structure)),
             templates=tuple(entry for entry in ranked if isinstance(entry, Template)),
             rules=tuple(entry for entry in ranked if isinstance(entry, Rule)),

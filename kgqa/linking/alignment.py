@@ -151,4 +151,7 @@ def _is_punctuated(name: str, typed: str) -> bool:
 
 def _as_alias(hit: Hit) -> Hit:
     is_whole = hit.match in (Match.EXACT, Match.QUALIFIED, Match.PLURAL)
-    return hit._replace(match=Match.ALIAS if is_whole else hit.match, score=hit.score * 0.9)
+    # An abbreviation that is typed as it is stored is as sure as a name.
+    is_abbreviation = hit.score == 1 and hit.name.text.isupper() and hit.name.text.isalpha()
+    score = hit.score * (0.99 if is_abbreviation else 0.9)
+    return hit._replace(match=Match.ALIAS if is_whole else hit.match, score=score)

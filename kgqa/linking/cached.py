@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from rdflib import URIRef
+from rdflib import BNode, URIRef
 
 from kgqa.endpoint import Endpoint
 from kgqa.linking.alignment import Aligner, Hit
@@ -20,6 +20,7 @@ class CachedNames:
         inventory = all_names(endpoint, naming)
         self._class_words = naming.class_words
         self._index = NameIndex(inventory.names, naming.class_words)
+        self._knows_blanks = endpoint.keeps_blank_nodes
         self._labels, self._degrees = inventory.labels, inventory.degrees
 
     def hits(self, wording: Wording) -> list[Hit]:
@@ -36,3 +37,8 @@ class CachedNames:
 
     def labels(self, entities: Sequence[URIRef]) -> Mapping[URIRef, str]:
         return {entity: self._labels[entity] for entity in entities if entity in self._labels}
+
+    def blank_labels(self, nodes: Sequence[BNode]) -> Mapping[BNode, str]:
+        if not self._knows_blanks:
+            return {}
+        return {node: self._labels[node] for node in nodes if node in self._labels}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -10,8 +11,9 @@ from rdflib import Literal, URIRef, Variable
 from kgqa.endpoint import Endpoint, Row
 from kgqa.endpoint.context import map_concurrently
 from kgqa.linking.labels import best_labels
+from kgqa.linking.name_nodes import NAME_NODE, NameNodes
 from kgqa.linking.names import Name, Role
-from kgqa.linking.naming import LONGEST_VALUE, Naming
+from kgqa.linking.naming import LONGEST_LABEL, LONGEST_VALUE, Naming
 from kgqa.linking.patterns import (
     COUNT,
     COUNTED,
@@ -26,11 +28,12 @@ from kgqa.linking.patterns import (
     without,
 )
 from kgqa.linking.survey import LARGEST_COUNTED_GRAPH
-from kgqa.sparql import Exists, Filter, Group, Optional, Order, Select, Triple, Union, call
+from kgqa.sparql import Exists, Filter, Group, Optional, Order, Select, Term, Triple, Union, call
 
 MOST_NAMES = 60_000
 MOST_NAMES_WITHOUT_TEXT_INDEX = 400_000
 
+_MOST_LABELS = 50
 _BEST_CONNECTED = 3_000
 _TRIPLES_PER_LABEL = 20  # more than this suggests things without labels
 _NODE, _NAME = Variable("node"), Variable("name")
@@ -39,13 +42,16 @@ _NODE, _NAME = Variable("node"), Variable("name")
 @dataclass(frozen=True)
 class Inventory:
     names: list[Name] = field(default_factory=list)
-    labels: dict[URIRef, str] = field(default_factory=dict)
+    labels: dict[Term, str] = field(default_factory=dict)
     degrees: dict[URIRef, int] = field(default_factory=dict)
 
 
 def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
     """Every label, the words of the IRIs of things that have none, and the short texts stored as values."""
-    labelled, people, values, unlabelled, degrees = _together(
+    nodes = NameNodes.of(naming.profile)
+    on_nodes, addresses, labelled, people, values, unlabelled, degrees = _together(
+        lambda: _on_name_nodes(endpoint, nodes),
+        lambda: _web_addresses(endpoint, naming),
         lambda: [row for iri in naming.profile.label_predicates for row in _labels(endpoint, iri)],
         lambda: _people(endpoint, naming),
         lambda: _values(endpoint, naming),
@@ -53,16 +59,33 @@ def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
         lambda: _fetch(endpoint, _best_connected(_as_either(naming))),
     )
     full_names = {person: f"{given} {family}" for person, given, family in sorted(people)}
+    name_nodes = {row[3] for row in on_nodes}
+    # A node with scores of main labels in one language is an accident, and none of them is its name.
+    uses = Counter(
+        (row[0], row[2].language)
+        for row in labelled
+        if row[1] == naming.main_label and isinstance(row[2], Literal)
+    )
+    unnamed = name_nodes | {node for (node, _), count in uses.items() if count > _MOST_LABELS}
+    labelled = [row for row in labelled if row[0] not in unnamed]
+    stated = best_labels(labelled, naming.profile.label_predicates)
+    whole_iris = {row[0]: str(row[0]) for row in addresses}
+    labels = whole_iris | full_names | best_labels((row[:3] for row in on_nodes), nodes.main) | stated
+    named = (labels.keys() - stated.keys()) | unnamed
     names = [
         *naming.names([*labelled, *((None, *row) for row in values)]),
+        *(
+            Name(str(text), owner, Role.LABEL if str(text) == labels.get(owner) else Role.ALIAS, link)
+            for owner, link, text, _ in on_nodes
+            if isinstance(owner, URIRef) and len(text) <= LONGEST_LABEL and str(text) != stated.get(owner)
+        ),
         *(
             Name(text, person, Role.LABEL)
             for person, text in full_names.items()
             if isinstance(person, URIRef)
         ),
-        *naming.iri_names(row[0] for row in unlabelled if row[0] not in full_names),
+        *naming.iri_names(row[0] for row in unlabelled if row[0] not in named),
     ]
-    labels = full_names | best_labels(labelled, naming.profile.label_predicates)
     return Inventory(names, labels, {node: int(count) for node, count in degrees})
 
 
@@ -101,6 +124,19 @@ def _fetch(endpoint: Endpoint, query: Select) -> list[Row]:
 def _labels(endpoint: Endpoint, predicate: URIRef) -> Iterator[Row]:
     query = Select((SUBJECT, OBJECT), (Triple(SUBJECT, predicate, OBJECT),))
     return ((subject, predicate, text) for subject, text in _fetch(endpoint, query))
+
+
+def _on_name_nodes(endpoint: Endpoint, nodes: NameNodes) -> list[Row]:
+    links = [*nodes.main, *nodes.second]
+    columns = (SUBJECT, PREDICATE, OBJECT, NAME_NODE)
+    return _fetch(endpoint, Select(columns, nodes.patterns(links))) if links else []
+
+
+def _web_addresses(endpoint: Endpoint, naming: Naming) -> list[Row]:
+    if not naming.address_predicates:
+        return []
+    where = look_up(endpoint, PREDICATE, naming.address_predicates, FACT, Filter(call("isIRI", OBJECT)))
+    return _fetch(endpoint, Select((OBJECT,), where, distinct=True, limit=MOST_NAMES))
 
 
 def _people(endpoint: Endpoint, naming: Naming) -> list[Row]:

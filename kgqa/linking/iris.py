@@ -13,6 +13,9 @@ from kgqa.sparql.prefixes import PREFIXES
 
 _WRITTEN_IRI = re.compile(r"<.+>|(?:\w+://|urn:|mailto:|tag:).+")
 _OPAQUE = re.compile(r"[A-Za-z]{0,4}[_.-]?\d+|(?=.*\d)[0-9a-fA-F-]{16,}|")
+_WEB_ADDRESS = re.compile(
+    r"(?:mailto|tel):.+|https?://[^/#]+/?|https?://[^#]+\.(?:html?|php|aspx?|pdf|jpe?g|png|svg|zip)"
+)
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z0-9])(?=[A-Z][a-z])")
 
 
@@ -26,6 +29,11 @@ def local_name(iri: str) -> str:
 def is_opaque(iri: str) -> bool:
     """Whether the local name is a serial number, such as ``P123``, rather than words."""
     return _OPAQUE.fullmatch(local_name(iri)) is not None
+
+
+def is_web_address(iri: str) -> bool:
+    """Whether the IRI is plainly a site, a file or a mailbox, which must be shown whole."""
+    return _WEB_ADDRESS.fullmatch(iri) is not None
 
 
 def iri_text(iri: str) -> str:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 
-from rdflib import URIRef
+from rdflib import URIRef, Variable
 
-from kgqa.endpoint import Preset
+from kgqa.endpoint import Endpoint, Preset
+from kgqa.language import singular
+from kgqa.linking.patterns import FACT, PREDICATE, SUBJECT, whole
 from kgqa.linking.profile import ClassInfo, PredicateInfo
 from kgqa.linking.schema import ALIAS_PREDICATES, NAME_PREDICATES
+from kgqa.sparql import Select, Triple
 
 _HEADS = frozenset({"name", "title", "label"})
 _COMPOUNDS = frozenset({"fullname", "displayname", "preflabel", "headline"})
@@ -17,6 +20,11 @@ _PLAIN_MODIFIERS = frozenset(
 )
 _ALIAS_NAMES = frozenset({"alias", "synonym", "nickname", "acronym", "aka", "also known as"})
 _ALIAS_MODIFIERS = frozenset({"alt", "alternate", "alternative", "other", "short", "former", "nick"})
+# With these a name is only part of one, or belongs to something else.
+_OTHER_MODIFIERS = frozenset(
+    {"first", "last", "middle", "given", "family", "personal", "maiden", "login", "user", "file", "job"}
+)
+_MOST_TRIED = 20
 
 
 def detect_label_predicates(
@@ -32,7 +40,9 @@ def detect_label_predicates(
         return tuple(known), tuple(iri for iri in known if iri in ALIAS_PREDICATES)
     known |= dict.fromkeys((*NAME_PREDICATES, *ALIAS_PREDICATES))
     present = [iri for iri in known if iri in predicates or (sampled and iri in preset.label_predicates[:2])]
-    class_names = {name for info in classes.values() for name in info.names}
+    class_names = {
+        form for info in classes.values() for name in info.names for form in (name, singular(name))
+    }
     own = sorted(
         (info for info in predicates.values() if info.iri not in known and _is_distinctive(info)),
         key=lambda info: (not any("name" in name for name in info.names), -info.count, info.iri),
@@ -45,6 +55,39 @@ def detect_label_predicates(
     aliases = [iri for iri in present if iri in ALIAS_PREDICATES]
     aliases += [info.iri for info in own if info.iri not in main and any(map(_is_alias, info.names))]
     return (*main, *aliases), tuple(aliases)
+
+
+def acting_as_names(
+    endpoint: Endpoint, predicates: Mapping[URIRef, PredicateInfo], labels: Sequence[URIRef]
+) -> list[URIRef]:
+    """Predicates such as "company name" whose subjects have no other name."""
+    tried = [info for info in predicates.values() if info.iri not in labels and _may_name(info)]
+    tried = sorted(tried, key=lambda info: (-info.count, info.iri))[:_MOST_TRIED]
+    queries = [
+        Select(
+            (PREDICATE,),
+            (Select((SUBJECT,), (Triple(SUBJECT, info.iri, Variable("name")),), limit=20), FACT),
+            distinct=True,
+            limit=1_000,
+        )
+        for info in tried
+    ]
+    naming = {
+        *labels,
+        *(iri for iri, info in predicates.items() if {"first name", "last name"} & set(info.names)),
+    }
+    found = []
+    for info, table in zip(tried, endpoint.select_many(queries), strict=True):
+        if naming.isdisjoint(row[0] for row in whole(table)):
+            found.append(info.iri)
+            naming.add(info.iri)
+    return found
+
+
+def _may_name(info: PredicateInfo) -> bool:
+    *modifiers, head = info.names[0].split() if info.names else [""]
+    is_unique = _is_distinctive(info) and info.text_count >= 0.8 * info.count
+    return is_unique and head in ("name", "title") and _OTHER_MODIFIERS.isdisjoint(modifiers)
 
 
 def _is_distinctive(info: PredicateInfo) -> bool:
@@ -63,4 +106,4 @@ def _is_main_name(name: str, class_names: Container[str]) -> bool:
 def _is_alias(name: str) -> bool:
     name = name.removeprefix("has ")
     modifier, _, head = name.rpartition(" ")
-    return name in _ALIAS_NAMES or (head in _HEADS and modifier in _ALIAS_MODIFIERS)
+    return name in _ALIAS_NAMES or head == "synonym" or (head in _HEADS and modifier in _ALIAS_MODIFIERS)

@@ -14,7 +14,7 @@ from kgqa.endpoint import Endpoint, watch_completeness
 from kgqa.errors import InputError
 from kgqa.language import Token, tokenize
 from kgqa.linking.alignment import Hit
-from kgqa.linking.iris import iri_text, read_iri, term_name
+from kgqa.linking.iris import iri_text, is_web_address, read_iri, term_name
 from kgqa.linking.kinds import ValueKind, value_kind
 from kgqa.linking.literals import stored_values
 from kgqa.linking.mentions import Candidate, Match, Mention, NamePart
@@ -22,6 +22,7 @@ from kgqa.linking.names import Role, words_of
 from kgqa.linking.parts import name_parts, part_phrases
 from kgqa.linking.profile import Profile
 from kgqa.linking.ranking import group_hits, namesakes, shortlist
+from kgqa.linking.schema_terms import SchemaTerms
 from kgqa.linking.sources import Sources
 from kgqa.linking.wording import Wording
 from kgqa.sparql import Term, is_writable
@@ -39,13 +40,14 @@ class Linker:
         self.profile = profile
         self._endpoint = endpoint
         self._sources = Sources(endpoint, profile)
+        self._schema = SchemaTerms(profile)
         self._labels: LRUCache[URIRef, str] = LRUCache(_CACHED_LABELS)
         self._labels_lock = threading.Lock()
 
     def find_names(self, tokens: Sequence[Token]) -> list[Mention]:
         """Every plausible mention of an entity or a value, in order of position. They may overlap."""
         wording = Wording(tokens)
-        places = group_hits(self._hits(wording), wording)
+        places = group_hits(self._hits(wording) + self._schema.hits(tokens, wording), wording)
         degrees = self._degrees(list(places.values()))
         return [
             Mention(start, end, tuple(map(_candidate, shortlist(hits, degrees, self.profile))))
@@ -96,7 +98,9 @@ class Linker:
             known = {entity: self._labels[entity] for entity in entities if entity in self._labels}
         if missing := [entity for entity in entities if entity not in known]:
             known |= self._fetch_labels(missing)
-        return {term: known[term] if isinstance(term, URIRef) else str(term) for term in wanted}
+        blanks = [term for term in wanted if isinstance(term, BNode)]
+        texts: dict[Term, str] = dict(chain(known.items(), self._blank_labels(blanks).items()))
+        return {term: texts.get(term, str(term)) for term in wanted}
 
     def complete(self, prefix: str, limit: int = 10) -> list[Candidate]:
         """The names that begin with ``prefix``, then those with later words that do."""
@@ -152,9 +156,13 @@ class Linker:
                 self._labels.update(labels)
         return labels
 
+    def _blank_labels(self, nodes: Sequence[BNode]) -> dict[BNode, str]:
+        found = self._sources.ask(lambda source: source.blank_labels(nodes)) if nodes else []
+        return {node: label for labels in found for node, label in labels.items()}
+
     def _own_words(self, iri: URIRef) -> str:
         info = self.profile.predicates.get(iri) or self.profile.classes.get(iri)
-        return info.label if info else iri_text(iri)
+        return info.label if info else str(iri) if is_web_address(iri) else iri_text(iri)
 
 
 def _candidate(hit: Hit) -> Candidate:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 from rdflib import RDFS, XSD, Literal, URIRef
@@ -12,7 +13,7 @@ from kgqa.linking.kinds import CODE_WORDS, ValueKind, value_kind
 from kgqa.linking.labels import is_foreign
 from kgqa.linking.names import Name, Role
 from kgqa.linking.profile import PredicateInfo, Profile
-from kgqa.linking.schema import NAME_PREDICATES, extracted_among
+from kgqa.linking.schema import DESCRIBING_PREDICATES, NAME_PREDICATES, extracted_among
 from kgqa.sparql import Term
 
 LONGEST_LABEL = 250  # characters
@@ -22,6 +23,9 @@ _COMMON_CLASSES = 40
 _MANY_LABELS = 20_000
 _GIVEN_NAMES = frozenset({"given name", "first name", "firstname", "forename", "fname"})
 _FAMILY_NAMES = frozenset({"family name", "last name", "lastname", "surname", "lname"})
+_ADDRESS = re.compile(
+    r"(.+ )?(homepage|home page|web ?page|web ?site|weblog|url|mbox|e ?mail)|page|see also|landing page"
+)
 # Words that are put before or after a name to say what it names, whatever classes a graph has.
 _DESIGNATORS = frozenset({"inc", "ltd", "llc", "plc", "corp", "gmbh", "fc", "mount", "mt", "language"})
 
@@ -44,6 +48,11 @@ class Naming:
         names = [name for info in profile.predicates.values() for name in info.names]
         names += [name for info in classes for name in info.names]
         self.schema_words = frozenset(" ".join(names).split())
+        self.address_predicates = [
+            iri
+            for iri, info in profile.predicates.items()
+            if info.kind is ValueKind.RESOURCE and any(map(_ADDRESS.fullmatch, info.names))
+        ]
         self._label_roles = {iri: self._role(iri) for iri in profile.label_predicates}
         self._codes = frozenset(info.iri for info in profile.predicates.values() if _holds_codes(info))
         self.value_predicates = frozenset(
@@ -89,7 +98,12 @@ class Naming:
                     continue
                 if role:
                     is_translation = bool(foreign) and literal in foreign and subject in in_english
-                    yield Name(str(literal), subject, Role.ALIAS if is_translation else role, predicate)
+                    yield Name(
+                        _spelt_out(literal, subject),
+                        subject,
+                        Role.ALIAS if is_translation else role,
+                        predicate,
+                    )
             # No query can name a blank node, so its name has to stand for it.
             is_blank = role and subject is not None and not isinstance(subject, URIRef)
             if is_blank or self._is_value(predicate, literal):
@@ -116,7 +130,7 @@ class Naming:
         )
 
     def _has_values(self, info: PredicateInfo) -> bool:
-        if info.is_metadata or info.iri == RDFS.comment:
+        if info.is_metadata or info.iri in DESCRIBING_PREDICATES:
             return False
         # A graph's own "title" may be a book's name or a person's job.
         is_ambiguous = info.iri not in NAME_PREDICATES and any(name.endswith("title") for name in info.names)
@@ -127,6 +141,11 @@ class Naming:
         main, count = self.profile.predicate(self.main_label).count, self.profile.predicate(iri).count
         is_second = iri in self.profile.alias_predicates or main > max(_MANY_LABELS, 10 * count)
         return Role.ALIAS if is_second else Role.LABEL
+
+
+def _spelt_out(label: Literal, subject: URIRef) -> str:
+    """Editors of ontologies fill in labels such as "BlueWhale" from the IRIs."""
+    return iri_text(subject) if subject.endswith(f"#{label}") else str(label)
 
 
 def _holds_codes(info: PredicateInfo) -> bool:

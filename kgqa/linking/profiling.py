@@ -12,7 +12,7 @@ from rdflib import RDF, RDFS, SKOS, XSD, Literal, URIRef
 from kgqa.endpoint import Endpoint, Preset, QueryRefused, Row
 from kgqa.linking import survey
 from kgqa.linking.kinds import DATATYPE_KINDS, Objects, ValueKind
-from kgqa.linking.label_predicates import detect_label_predicates
+from kgqa.linking.label_predicates import acting_as_names, detect_label_predicates
 from kgqa.linking.patterns import batches, select_all_of, whole
 from kgqa.linking.profile import ClassInfo, PredicateInfo, Profile, closure, describe
 from kgqa.linking.schema import CLASS_CLASSES, extracted_among, is_meta
@@ -80,6 +80,13 @@ def _survey(endpoint: Endpoint, size: int, *, sampled: bool) -> Profile:
     predicates = {iri: _predicate(iri, counts[iri], objects[iri], schema, preset) for iri in sorted(counts)}
     classes = _classes(class_counts, schema, preset)
     labels, aliases = detect_label_predicates(predicates, classes, preset, sampled=sampled)
+    if not sampled:
+        main = [iri for iri in labels if iri not in aliases]
+        labels = (
+            *main,
+            *(iri for iri in acting_as_names(endpoint, predicates, main) if iri not in aliases),
+            *aliases,
+        )
     references = rows["references"] + rows["more references"]
     as_values = {iri for iri, by in references if by in predicates and not predicates[by].is_metadata}
     type_predicate = preset.type_predicates[0]

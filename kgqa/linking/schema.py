@@ -26,6 +26,15 @@ ALIAS_PREDICATES = (
     FOAF.nick,
     URIRef("http://www.geneontology.org/formats/oboInOwl#hasExactSynonym"),
 )
+# Their texts explain a thing. A question that has the same words does not quote them.
+DESCRIBING_PREDICATES = frozenset(
+    {
+        RDFS.comment,
+        SKOS.definition,
+        SKOS.scopeNote,
+        *(URIRef(namespace + "description") for namespace in _SCHEMA_ORG),
+    }
+)
 PROPERTY_CLASSES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
 CLASS_CLASSES = (OWL.Class, RDFS.Class)
 

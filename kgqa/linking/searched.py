@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from rdflib import Literal, URIRef
+from rdflib import BNode, Literal, URIRef
 
 from kgqa.endpoint import Endpoint
 from kgqa.linking.alignment import Aligner, Hit
@@ -125,3 +125,6 @@ class SearchedNames:
         return [
             hit for hit in hits if hit.name.term not in targets and hit.name.term not in unchecked
         ] + followed
+
+    def blank_labels(self, nodes: Sequence[BNode]) -> Mapping[BNode, str]:
+        return {}

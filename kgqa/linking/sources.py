@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol, TypeVar
 
-from rdflib import URIRef
+from rdflib import BNode, URIRef
 
 from kgqa.endpoint import Endpoint, EndpointTimeout, remaining_time
 from kgqa.linking.alignment import Hit
@@ -38,6 +38,9 @@ class NameSource(Protocol):
 
     def labels(self, entities: Sequence[URIRef]) -> Mapping[URIRef, str]:
         """The best label of each entity that has one."""
+
+    def blank_labels(self, nodes: Sequence[BNode]) -> Mapping[BNode, str]:
+        """The labels that are known. No query can ask for those of a blank node."""
 
 
 class Sources:

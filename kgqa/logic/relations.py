@@ -13,6 +13,7 @@ from kgqa.sparql import Term
 
 #: Once, once or more, or any number of times.
 Repetition: TypeAlias = Literal["", "+", "*"]
+Operator: TypeAlias = Literal["+", "-", "*", "/"]
 
 
 class Datatype(Enum):
@@ -55,7 +56,33 @@ class Named:
     """The node that a route has come to is an IRI, not a blank node."""
 
 
-Route: TypeAlias = tuple[Hop | Having | InLanguage | Named, ...]
+@dataclass(frozen=True)
+class StoredAs:
+    """The value that a route has come to is a literal of this datatype."""
+
+    datatype: URIRef
+
+
+Part: TypeAlias = Hop | Having | InLanguage | Named | StoredAs
+Route: TypeAlias = tuple[Part, ...]
+
+#: Stands for a predicate in a `Hop` from a thing to the named graphs that give it a class.
+IN_GRAPH = URIRef("urn:kgqa:in-graph")
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Arithmetic on constants and on the numbers that routes lead to from one thing."""
+
+    operator: Operator
+    left: Calculation | Route | Decimal
+    right: Calculation | Route | Decimal
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        sides = (side for side in (self.left, self.right) if not isinstance(side, Decimal))
+        found = (side.routes if isinstance(side, Calculation) else (side,) for side in sides)
+        return tuple(dict.fromkeys(route for routes in found for route in routes))
 
 
 @dataclass(frozen=True)
@@ -73,11 +100,12 @@ class Units:
 class Relation:
     """What leads from a thing to its values, by any of the ``routes``.
 
-    Repeating one predicate goes to any depth, and tests only the ends. Repeating more goes five deep.
+    Repeating one predicate goes to any depth, and tests only the ends. Repeating more goes five deep. With a
+    ``calculation`` the value is the result of that, and the routes are those of its operands.
 
-    The fields after ``units`` do not change what it means. With them a query can be plainer: ``is_native``
-    promises that all values are well-formed literals of the datatype, ``is_single`` that a thing has at most
-    one value, and ``is_unique`` that a value belongs to at most one thing. ``is_typed`` promises less than
+    The later fields do not change what it means. With them a query can be plainer: ``is_native`` promises
+    that all values are well-formed literals of the datatype, ``is_single`` that a thing has at most one
+    value, and ``is_unique`` that a value belongs to at most one thing. ``is_typed`` promises less than
     ``is_native``: that no value which matters is stored as a string, so none needs a cast.
     """
 
@@ -85,6 +113,7 @@ class Relation:
     datatype: Datatype = Datatype.THING
     repeat: Repetition = ""
     units: Units | None = None
+    calculation: Calculation | None = None
     name: str = field(default="", compare=False)
     unit: str | None = field(default=None, compare=False)
     is_inverse: bool = field(default=False, compare=False)
@@ -92,6 +121,11 @@ class Relation:
     is_single: bool = field(default=False, compare=False)
     is_unique: bool = field(default=False, compare=False)
     is_typed: bool = field(default=False, compare=False)
+
+    @property
+    def is_computed(self) -> bool:
+        """Whether its values are worked out rather than stored."""
+        return bool(self.units or self.calculation)
 
     @property
     def inverse(self) -> Relation:
@@ -109,5 +143,5 @@ class Relation:
         return replace(self, repeat=repeat, is_single=False, is_unique=False)
 
 
-def _turned(part: Hop | Having | InLanguage | Named) -> Hop | Having | InLanguage | Named:
+def _turned(part: Part) -> Part:
     return replace(part, forward=not part.forward) if isinstance(part, Hop) else part

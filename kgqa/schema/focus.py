@@ -19,6 +19,8 @@ from kgqa.schema.view import Category, Kind, Placement, Property, View
 from kgqa.sparql import Term
 
 _SURE_NAME = 0.6  # a candidate's score
+_FEW_THINGS = 3
+_SOME_WORDS = 0.5
 _BY_OTHER_NAME = 0.8  # what a match is worth beside one with the first name
 
 
@@ -54,7 +56,7 @@ class Focus:
         self, tokens: Sequence[Token], mentions: Sequence[Mention], similarity: PhraseSimilarity
     ) -> None:
         words = content_words(tokens)
-        self._stems = _stems(" ".join(words))
+        self._stems = stems_of(" ".join(words))
         capitalised = {token.folded for token in tokens[1:] if token.text[0].isupper()}
         self._common_words = [word for word in words if word not in capitalised]
         candidates = (each for mention in mentions for each in mention.candidates[:3])
@@ -86,9 +88,13 @@ class Focus:
         needed = _kinds(shown.values()).union(*(each.kinds for each in placed.values()))
         return View(_covering([*categories, *named], needed), tuple(shown.values()), placed)
 
+    def has(self, phrase: str) -> bool:
+        """Whether the question has all of a phrase's content words."""
+        return frozenset() < stems_of(phrase) <= self._stems
+
     def coverage(self, names: Names) -> float:
         """The share of the first name's words that the question has. Another name counts only in full."""
-        first, *others = map(_stems, names)
+        first, *others = map(stems_of, names)
         share = len(first & self._stems) / len(first) if first else 0.0
         return max(share, _BY_OTHER_NAME * any(stems and stems <= self._stems for stems in others))
 
@@ -99,10 +105,10 @@ class Focus:
             if category.kinds <= marginal and self.coverage(category.names[:1]) == 1:
                 wanted |= category.kinds
         ordinary = {each for each in structure.properties if _without(each, marginal).ends}
-        taken = frozenset().union(*(_stems(each.names[0]) for each in ordinary))
+        taken = frozenset().union(*(stems_of(each.names[0]) for each in ordinary))
         for each in structure.properties:
             if each not in ordinary and any(
-                frozenset() < _stems(name) <= self._stems - taken for name in each.names
+                frozenset() < stems_of(name) <= self._stems - taken for name in each.names
             ):
                 wanted.update(_kinds([each]))
         return marginal - wanted if ordinary else frozenset()
@@ -148,13 +154,14 @@ class Focus:
         limit = self._limits.categories
         coverages = {each: self.coverage(each.names) for each in categories}
         ranked = sorted(
-            categories, key=lambda each: (-coverages[each], -len(_stems(each.names[0]) & self._stems))
+            categories, key=lambda each: (-coverages[each], -len(stems_of(each.names[0]) & self._stems))
         )
         in_full = [each for each in ranked if coverages[each] >= _BY_OTHER_NAME][: limit // 2]
-        in_part = [each for each in ranked if 0 < coverages[each] < _BY_OTHER_NAME][: limit // 5]
+        in_part = [each for each in ranked if _SOME_WORDS <= coverages[each] < _BY_OTHER_NAME][: limit // 5]
         uses = Counter(kind for each in properties for kind in _kinds([each]))
         needed = sorted(uses.keys() | near, key=lambda kind: (kind not in near, -uses[kind], kind))
         usual = [structure.usual[kind] for kind in needed if kind in structure.usual]
+        usual = [each for each in usual if each.iri or each.count > _FEW_THINGS]
         chosen = set(list(dict.fromkeys([*in_full, *in_part, *usual]))[:limit])
         return [each for each in categories if each in chosen]
 
@@ -180,5 +187,5 @@ def _kinds(properties: Iterable[Property]) -> set[Kind]:
 
 
 @lru_cache(maxsize=20_000)
-def _stems(name: str) -> frozenset[str]:
+def stems_of(name: str) -> frozenset[str]:
     return frozenset(stem(lemma(word)) for word in name.split() if word not in FUNCTION_WORDS)

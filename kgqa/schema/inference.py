@@ -9,6 +9,7 @@ from rdflib import OWL, RDF, URIRef
 
 from kgqa.linking import Profile
 from kgqa.linking.schema import extracted_among, is_meta
+from kgqa.logic.relations import IN_GRAPH
 from kgqa.schema.axioms import apply_characteristics, follow_same_as, gather_subproperties, merge_inverses
 from kgqa.schema.categories import list_categories
 from kgqa.schema.connectors import flatten_connectors
@@ -20,7 +21,13 @@ from kgqa.schema.outline import Draft, Outline
 from kgqa.schema.properties import Finisher, settle_datatypes
 from kgqa.schema.sample import Sample, inverted
 from kgqa.schema.statements import read_reification, read_wikibase
-from kgqa.schema.tidying import choose_labels, drop_plain_types, merge_namesakes, split_types
+from kgqa.schema.tidying import (
+    choose_labels,
+    drop_plain_types,
+    merge_namesakes,
+    note_nameless_values,
+    split_types,
+)
 from kgqa.schema.units import read_units
 from kgqa.schema.view import Category, Kind, Property
 from kgqa.schema.vocabularies import Vocabularies
@@ -45,6 +52,7 @@ PASSES: tuple[Callable[[Outline], None], ...] = (
     merge_namesakes,
     choose_labels,
     follow_same_as,
+    note_nameless_values,
 )
 
 
@@ -66,6 +74,7 @@ class Structure:
     usual: Mapping[Kind, Category]
     sorts: Mapping[Property, Mapping[Term, frozenset[Kind]]]
     styles: Mapping[str, list[str]]
+    problems: Mapping[str, list[str]]
 
 
 def infer(sample: Sample, profile: Profile, vocabularies: Vocabularies) -> Structure:
@@ -93,10 +102,13 @@ def infer(sample: Sample, profile: Profile, vocabularies: Vocabularies) -> Struc
         _usual_categories(categories, kinds, profile),
         {each: _sorts(draft, kinds) for draft, each in properties.items() if outline.has_role(draft, "type")},
         outline.styles,
+        outline.problems,
     )
 
 
 def _states_facts(outline: Outline, predicate: URIRef) -> bool:
+    if predicate == IN_GRAPH:
+        return True
     if not is_writable(predicate) or extracted_among([predicate]):
         return False
     definition = outline.vocabularies.define(predicate)

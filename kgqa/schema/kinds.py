@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 from rdflib import OWL, RDF, RDFS, Literal, URIRef
 
 from kgqa.linking import Profile
+from kgqa.linking.profile import closure
 from kgqa.linking.schema import CLASS_CLASSES, PROPERTY_CLASSES, is_meta
 from kgqa.logic.relations import Datatype
 from kgqa.schema.outline import Draft, Outline
@@ -50,8 +51,12 @@ def classes_among(types: Iterable[Term]) -> frozenset[URIRef]:
     )
 
 
-def usual_class(classes: Iterable[URIRef], profile: Profile) -> URIRef:
-    return max(sorted(classes), key=lambda iri: profile.class_(iri).count)
+def usual_class(classes: Collection[URIRef], profile: Profile) -> URIRef:
+    """The commonest of a thing's narrowest classes. One with a number in its name is the last resort."""
+    worded = [iri for iri in classes if not any(map(str.isdigit, profile.class_(iri).label))] or list(classes)
+    parents = [parent for iri in worded for parent in profile.class_(iri).parents]
+    narrowest = set(worded) - closure(parents, lambda iri: profile.class_(iri).parents)
+    return max(sorted(narrowest or worded), key=lambda iri: profile.class_(iri).count)
 
 
 class Kinds:

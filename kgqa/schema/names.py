@@ -13,6 +13,7 @@ from kgqa.language import is_word, lemma, singular
 from kgqa.linking import Profile
 from kgqa.linking.iris import is_opaque, local_name, term_name
 from kgqa.linking.labels import is_foreign
+from kgqa.logic.relations import IN_GRAPH
 from kgqa.schema.sample import Sample
 from kgqa.schema.vocabularies import Vocabularies
 from kgqa.sparql import Term
@@ -22,6 +23,7 @@ Names: TypeAlias = tuple[str, ...]
 
 _MOST_NAMES = 12
 _CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?[_ ](?=[A-Za-z]{2})")  # as in P108i_was_produced_by
+_REMARK = re.compile(r" \(.*\)$")  # as in "area (km2)"
 _AUXILIARY = re.compile(r"(?:has|have|had|is|was) (?:an? |the )?(?=\w\w)")
 _FOREIGN_KEY = "#ref-"  # of the W3C's Direct Mapping
 _KEY_WORD = re.compile(r" (?:id|key|code|no|number)$")
@@ -47,6 +49,8 @@ class Namer:
         self._label_predicates = tuple(dict.fromkeys([RDFS.label, SKOS.prefLabel, *profile.label_predicates]))
 
     def of_predicate(self, iri: URIRef) -> Names:
+        if iri == IN_GRAPH:
+            return "listed in", "in", "graph", "source"
         if _FOREIGN_KEY in iri:
             return self._of_foreign_key(iri)
         known = self._profile.predicates.get(iri)
@@ -70,6 +74,7 @@ class Namer:
         texts = [*self._labels(iri), *([] if _CODE.match(local_name(iri)) else known)]
         if not is_opaque(iri):
             texts.append(local_name(iri))
+        texts = [form for text in texts for form in (_REMARK.sub("", text), text)]
         names = distinct([*self._vocabularies.define(iri).names, *map(_words, texts)])
         return names or (local_name(iri).lower() or "thing",)
 

@@ -81,6 +81,11 @@ def read_defined_classes(outline: Outline) -> None:
         if not isinstance(iri, URIRef):
             continue
         sets = [found for each in expressions if (found := _extension(outline, each, 0))]
+        if len(sets) < len(expressions) and not outline.profile.is_ontology:
+            outline.warn(
+                "Some classes have definitions that need a reasoner, and get only their stated members",
+                outline.namer.of_class(iri)[0],
+            )
         examples = tuple(dict.fromkeys(node for _, nodes in sets for node in nodes))
         stated, its_own = _instances(outline, iri)
         if set(examples) - its_own:

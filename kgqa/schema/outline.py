@@ -66,6 +66,7 @@ class Outline:
     defined: list[DefinedSet] = field(default_factory=list)
     connectors: set[Term] = field(default_factory=set)
     styles: dict[str, list[str]] = field(default_factory=dict)
+    problems: dict[str, list[str]] = field(default_factory=dict)
 
     def draft(self, predicate: URIRef, routes: Iterable[Route] = ()) -> Draft:
         """The property that a predicate names. It is that predicate, unless other routes state it."""
@@ -102,6 +103,10 @@ class Outline:
             self.connectors |= hidden
             drafts = (replace(draft, links=avoiding(draft.links, hidden)) for draft in self.drafts)
             self.drafts = [draft for draft in drafts if draft.links]
+
+    def warn(self, problem: str, name: str) -> None:
+        """Note what could not be read, for `kgqa doctor` to tell."""
+        self.problems.setdefault(problem, []).append(name)
 
     def has_role(self, draft: Draft, role: str) -> bool:
         """Whether a vocabulary gives its last predicate the role, or its name says so."""

@@ -6,17 +6,18 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from cachetools import TTLCache
 from rdflib import OWL, RDFS, Literal, URIRef, Variable
 
 from kgqa.linking import Profile
 from kgqa.linking.patterns import FACT, OBJECT, PREDICATE, SUBJECT, batches, look_up
-from kgqa.logic.relations import Having, Hop, Route
+from kgqa.logic.relations import IN_GRAPH, Having, Hop, Relation, Route
 from kgqa.schema.inference import Structure
 from kgqa.schema.kinds import classes_among
 from kgqa.schema.requests import Requests
-from kgqa.schema.routes import hops_of, route_patterns, whole_routes
+from kgqa.schema.routes import hops_of, path_patterns, whole_routes
 from kgqa.schema.view import Kind, Path, Placement, Property
 from kgqa.sparql import Bind, Group, Select, Term, Triple, Union, is_writable
 
@@ -35,6 +36,9 @@ class Contacts:
 
     types: set[Term] = field(default_factory=set)
     hops: set[Hop] = field(default_factory=set)
+
+    def with_hop(self, hop: Hop) -> Contacts:
+        return Contacts(self.types, self.hops | {hop})
 
 
 class Placer:
@@ -88,18 +92,35 @@ class Placer:
         return (Select((end, PREDICATE), where, distinct=True),)
 
 
+class _Index:
+    """A structure's properties, by the hops that lead away from their values and from their owners."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.arrivals: dict[Hop, list[tuple[Property, Route]]] = defaultdict(list)
+        self.departures: dict[Hop, list[Property]] = defaultdict(list)
+        for each in structure.properties:
+            for route in (route for path in _value_paths(each) for route in whole_routes(path)):
+                hops = hops_of(route)
+                # A last hop that may be left out says nothing of the value.
+                last = next((hop for hop in reversed(hops) if hop.repeat != "*"), hops[-1])
+                if not each.path[-1].is_computed:
+                    self.arrivals[Hop(last.predicate, not last.forward)].append((each, route))
+                self.departures[Hop(hops[0].predicate, hops[0].forward)].append(each)
+
+
+_index_of = lru_cache(maxsize=4)(_Index)
+
+
+def owned_properties(structure: Structure, contacts: Contacts) -> list[Property]:
+    """Those whose first hop leads away from a thing."""
+    hops = sorted(contacts.hops, key=lambda hop: (hop.predicate, hop.forward))
+    return list(dict.fromkeys(each for hop in hops for each in _index_of(structure).departures.get(hop, ())))
+
+
 def place(
     requests: Requests, structure: Structure, contacts: Mapping[Term, Contacts]
 ) -> dict[Term, Placement]:
-    arrivals: dict[Hop, list[tuple[Property, Route]]] = defaultdict(list)
-    departures: dict[Hop, list[Property]] = defaultdict(list)
-    for each in structure.properties:
-        for route in (route for path in _value_paths(each) for route in whole_routes(path)):
-            hops = hops_of(route)
-            # A last hop that may be left out says nothing of the value.
-            last = next((hop for hop in reversed(hops) if hop.repeat != "*"), hops[-1])
-            arrivals[Hop(last.predicate, not last.forward)].append((each, route))
-            departures[Hop(hops[0].predicate, hops[0].forward)].append(each)
+    arrivals = _index_of(structure).arrivals
     possible = [
         (term, each, route)
         for term, found in contacts.items()
@@ -109,16 +130,19 @@ def place(
     value_of: dict[Term, set[Property]] = defaultdict(set)
     for term, each in _confirmed(requests, possible):
         value_of[term].add(each)
+    for each, _ in arrivals.get(Hop(IN_GRAPH, forward=False), ()):  # No triple has a graph as its object.
+        for graph in each.values:
+            value_of[graph].add(each)
     placements = {}
     for term, found in contacts.items():
-        owned = {each for hop in found.hops for each in departures.get(hop, ())}
+        owned = set(owned_properties(structure, found))
         kinds = frozenset() if isinstance(term, Literal) else _kinds(structure, found, owned, value_of[term])
         placements[term] = Placement(kinds, frozenset(value_of[term]))
     return placements
 
 
-def _value_paths(property_: Property) -> set[Path]:
-    return {property_.path, *([property_.dating.value] if property_.dating else [])}
+def _value_paths(property_: Property) -> list[Path]:
+    return list(dict.fromkeys([property_.path, *([property_.dating.value] if property_.dating else [])]))
 
 
 def _confirmed(
@@ -130,7 +154,11 @@ def _confirmed(
     ]
     checks = [
         (
-            Select((SUBJECT,), route_patterns(possible[index][2], SUBJECT, possible[index][0]), limit=1),
+            Select(
+                (SUBJECT,),
+                path_patterns((Relation((possible[index][2],)),), SUBJECT, possible[index][0]),
+                limit=1,
+            ),
             Bind(Literal(index), _NUMBER),
         )
         for index in doubtful

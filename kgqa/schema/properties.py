@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 
-from rdflib import Literal
+from rdflib import XSD, Literal
 
 from kgqa.linking.labels import is_foreign
-from kgqa.logic.relations import Datatype, Hop, InLanguage, Relation
+from kgqa.logic.relations import Datatype, Hop, InLanguage, Relation, StoredAs
 from kgqa.schema.datatypes import datatype_of, is_native, unit_in_name, unit_of_datatype
 from kgqa.schema.kinds import Kinds, Role
 from kgqa.schema.outline import Draft, Outline
@@ -23,7 +23,9 @@ _LEAST_SHARE = 0.02  # of a property's links, for an untyped kind to be one of i
 
 
 def settle_datatypes(outline: Outline) -> None:
-    outline.drafts = [_in_english(outline, _with_datatype(draft)) for draft in outline.drafts]
+    outline.drafts = [
+        _in_english(outline, _in_one_spelling(_with_datatype(draft))) for draft in outline.drafts
+    ]
 
 
 def _with_datatype(draft: Draft) -> Draft:
@@ -31,7 +33,11 @@ def _with_datatype(draft: Draft) -> Draft:
     datatype = datatype_of(values, draft.names)
     if draft.is_label and datatype is not Datatype.THING:
         datatype = Datatype.TEXT
-    unit = draft.path[-1].unit or unit_of_datatype(values) or unit_in_name(draft.names[0])
+    unit = (
+        draft.path[-1].unit
+        or unit_of_datatype(values)
+        or next(filter(None, map(unit_in_name, draft.names[:2])), None)
+    )
     return draft.with_relation(datatype=datatype, unit=unit if datatype is Datatype.NUMBER else None)
 
 
@@ -47,6 +53,19 @@ def _in_english(outline: Outline, draft: Draft) -> Draft:
     test = InLanguage(tuple(sorted({"en", "", *map(language_of, english)})))
     draft = replace(draft, links=leading_to(draft.links, english))
     return draft.with_relation(routes=tuple((*route, test) for route in draft.routes))
+
+
+def _in_one_spelling(draft: Draft) -> Draft:
+    """Dates in words are left out where every owner of one has a proper date too."""
+    if draft.path[-1].datatype not in (Datatype.DATE, Datatype.TEXT):
+        return draft
+    values = values_of(draft.links)
+    proper = {value for value in values if isinstance(value, Literal) and value.datatype == XSD.date}
+    links = leading_to(draft.links, proper) if proper else {}
+    if len(links) < len(draft.links) or proper.issuperset(values):
+        return draft
+    routes = tuple((*route, StoredAs(XSD.date)) for route in draft.routes)
+    return replace(draft, links=links).with_relation(routes=routes, datatype=Datatype.DATE)
 
 
 class Finisher:

@@ -1,14 +1,14 @@
-"""Routes as SPARQL patterns, for the view's own look-ups."""
+"""Paths as whole routes, and as SPARQL patterns for the view's own look-ups."""
 
 from __future__ import annotations
 
-from itertools import product
+from itertools import pairwise, product
 
-from rdflib import Variable
-
-from kgqa.logic.relations import Having, Hop, Route
+from kgqa.compiler.names import Names
+from kgqa.compiler.routes import follow
+from kgqa.logic.relations import Hop, Route
 from kgqa.schema.view import Path
-from kgqa.sparql import Group, Pattern, Repeat, Slot, Triple, Union
+from kgqa.sparql import Group, Slot
 
 
 def whole_routes(path: Path) -> list[Route]:
@@ -20,18 +20,11 @@ def hops_of(route: Route) -> list[Hop]:
     return [part for part in route if isinstance(part, Hop)]
 
 
-def route_patterns(route: Route, start: Slot, end: Slot) -> Group:
-    """The route's hops and tests of class. Languages and blank nodes are left for the caller to sift."""
-    patterns: list[Pattern] = []
-    node, left = start, len(hops_of(route))
-    for part in route:
-        if isinstance(part, Hop):
-            left -= 1
-            following = Variable(f"via{left}") if left else end
-            link = Repeat(part.predicate, part.repeat == "+") if part.repeat else part.predicate
-            patterns.append(Triple(node, link, following) if part.forward else Triple(following, link, node))
-            node = following
-        elif isinstance(part, Having):
-            tests = tuple((Triple(node, part.predicate, each),) for each in part.objects)
-            patterns += [Union(tests)] if len(tests) > 1 else tests[0]
-    return tuple(patterns)
+def path_patterns(path: Path, start: Slot, end: Slot) -> Group:
+    names = Names()
+    nodes = [start, *(names.fresh("via") for _ in path[1:]), end]
+    return tuple(
+        each
+        for relation, ends in zip(path, pairwise(nodes), strict=True)
+        for each in follow(relation, *ends, names)
+    )

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from rdflib import RDF, Literal, URIRef
 
 from kgqa.endpoint import Row
-from kgqa.logic.relations import Having, Hop, InLanguage, Route
+from kgqa.logic.relations import Having, Hop, InLanguage, Route, StoredAs
 from kgqa.sparql import Term
 
 #: Things, each with its values.
@@ -102,6 +102,8 @@ class Sample:
                 nodes = [n for n in nodes if any(o in part.objects for o in self.objects(n, part.predicate))]
             elif isinstance(part, InLanguage):
                 nodes = [n for n in nodes if isinstance(n, Literal) and language_of(n) in part.tags]
+            elif isinstance(part, StoredAs):
+                nodes = [n for n in nodes if isinstance(n, Literal) and n.datatype == part.datatype]
             else:
                 nodes = [node for node in nodes if isinstance(node, URIRef)]
         return nodes if len(nodes) < 2 else list(dict.fromkeys(nodes))

@@ -9,14 +9,17 @@ from itertools import count, pairwise
 from rdflib import OWL, RDF, RDFS, BNode, Literal, URIRef, Variable
 
 from kgqa.endpoint import Row
+from kgqa.endpoint.store import Store
 from kgqa.linking import Profile
 from kgqa.linking.patterns import COUNTED, FACT, OBJECT, PREDICATE, SUBJECT, batches, is_english, look_up
+from kgqa.logic.relations import IN_GRAPH
 from kgqa.schema.requests import Requests
 from kgqa.schema.sample import Sample, Usage
 from kgqa.sparql import (
     Aggregate,
     Bind,
     Filter,
+    Graph,
     Group,
     Select,
     Term,
@@ -39,6 +42,7 @@ _MOST_CLASSES = 300
 _ROUNDS = 5
 _NEIGHBOURS = 25  # that a round follows for each predicate
 _MOST_NODES = 2_000  # in a round
+_FACTS_OF_A_HUB = 1_000
 _BLANK_DEPTH = 4
 _NODES_PER_QUERY = 100
 _PATTERNS_PER_QUERY = 20
@@ -57,7 +61,8 @@ def draw_sample(requests: Requests, profile: Profile) -> Sample:
     if is_readable(profile):
         rows = requests.rows(Select((SUBJECT, PREDICATE, OBJECT), (FACT,), limit=LARGEST_READ_GRAPH + 1))
         if rows or not requests.failure:
-            return Sample(rows, is_whole=not requests.failure and len(rows) <= LARGEST_READ_GRAPH)
+            is_whole = not requests.failure and len(rows) <= LARGEST_READ_GRAPH
+            return Sample([*rows, *_graph_memberships(requests, profile)], is_whole=is_whole)
     sampler = Sampler(requests, profile)
     sampler.measure()
     classes = sorted(profile.classes, key=lambda iri: -profile.classes[iri].count)[:_MOST_CLASSES]
@@ -67,6 +72,20 @@ def draw_sample(requests: Requests, profile: Profile) -> Sample:
         selections += sampler.subjects(predicate)
     sampler.grow([*predicates, *sampler.seeds(selections), *classes])
     return sampler.sample
+
+
+def _graph_memberships(requests: Requests, profile: Profile) -> list[Row]:
+    """Things with the named graphs that they are in, where those have labels of their own."""
+    endpoint = requests.endpoint
+    if not profile.label_predicates or not isinstance(endpoint, Store) or endpoint.graphs:
+        return []
+    where = (
+        Triple(OBJECT, profile.label_predicates[0], Variable("label")),
+        Graph(OBJECT, (Triple(SUBJECT, RDF.type, Variable("class")),)),
+    )
+    # A store without named graphs may refuse this, which is no loss.
+    rows = Requests(endpoint).rows(Select((SUBJECT, OBJECT), where, distinct=True, limit=LARGEST_READ_GRAPH))
+    return [(thing, IN_GRAPH, graph) for thing, graph in rows if thing != graph]
 
 
 class Sampler:
@@ -122,6 +141,20 @@ class Sampler:
                 if any(isinstance(node, BNode) for node in some)
             ]
         return found
+
+    def referrers(self, things: Sequence[Term]) -> list[Term]:
+        """For each predicate that leads to one of the things, a node from which it does."""
+        branches = [
+            (Select((PREDICATE, SUBJECT), (Triple(SUBJECT, PREDICATE, thing),), limit=_FACTS_OF_A_HUB),)
+            for thing in things
+            if is_writable(thing)
+        ]
+        one = Bind(Aggregate("SAMPLE", SUBJECT), _SEED)
+        queries = [
+            Select((one,), (Union(tuple(some)),), group_by=(PREDICATE,), limit=_FEW_VALUES)
+            for some in batches(branches, _PATTERNS_PER_QUERY)
+        ]
+        return [row[0] for rows in self._requests.each(queries) for row in rows if isinstance(row[0], URIRef)]
 
     def grow(self, seeds: Iterable[Term], rounds: int = _ROUNDS) -> None:
         """Describe the seeds, and round by round some of what they lead to and of what owns them."""

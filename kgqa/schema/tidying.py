@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
-from rdflib import RDF, RDFS, URIRef
+from rdflib import RDF, RDFS, BNode, URIRef
 
 from kgqa.linking.iris import local_name, term_name
 from kgqa.logic.relations import Datatype, Having
@@ -99,3 +99,14 @@ def choose_labels(outline: Outline) -> None:
             outline.swap([draft], [replace(draft, is_label=False).renamed(distinct([*own, *draft.names]))])
         named.update(draft.links)
         taken.add(draft.names[0])
+
+
+def note_nameless_values(outline: Outline) -> None:
+    facts, labels = outline.sample.facts, outline.profile.label_predicates
+    for draft in outline.drafts:
+        blanks = [value for value in values_of(draft.links) if isinstance(value, BNode)]
+        if blanks and not any(iri in facts(node) for node in blanks for iri in labels):
+            outline.warn(
+                "Give labels to the blank nodes that some relations lead to, or answers will show no name",
+                draft.names[0],
+            )

@@ -45,9 +45,7 @@ def _apply(outline: Outline, draft: Draft, predicate: URIRef, holders: Sequence[
     stored = Counter(unit for node in holders for unit in outline.sample.objects(node, predicate))
     names = {term: _unit_named(outline, term) for term, _ in stored.most_common()}
     unit = next(iter(names.values()))
-    if unit is None:
-        return
-    if set(names.values()) == {unit}:
+    if unit and set(names.values()) == {unit}:
         # The unit needs no property of its own, unless it is money, of which people ask the currency.
         spare = [
             each
@@ -59,10 +57,14 @@ def _apply(outline: Outline, draft: Draft, predicate: URIRef, holders: Sequence[
         ]
         outline.swap([draft, *spare], [draft.with_relation(unit=unit)])
         return
-    factors = {term: _factor(name, unit) for term, name in names.items()}
+    factors = {term: _factor(name, unit) if unit else None for term, name in names.items()}
     known = tuple((term, factor) for term, factor in factors.items() if factor)
     if len(known) == len(factors):
         outline.swap([draft], [draft.with_relation(unit=unit, units=Units(predicate, known))], "mixed units")
+    elif len(stored) > 1:
+        outline.warn(
+            "Some amounts are in units that cannot be converted, and are compared as stored", draft.names[0]
+        )
 
 
 def _unit_named(outline: Outline, term: Term) -> str | None:

@@ -95,7 +95,7 @@ def test_a_kill_in_mid_write_loses_that_write_alone(path):
         (lambda path: path.write_text("relation boss = ex:boss\n" * 100), "import it"),
         (lambda path: run_sql(path, "PRAGMA application_id = 0"), "not a kgqa lexicon"),
         (lambda path: run_sql(path, "PRAGMA application_id = 7; PRAGMA journal_mode = WAL"), "not a kgqa"),
-        (lambda path: run_sql(path, "PRAGMA user_version = 2"), "newer format 2"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 3"), "newer format 3"),
         (lambda path: run_sql(path, "UPDATE amendments SET fields = '[]' WHERE id = 3"), "at amendment 3"),
         (lambda path: run_sql(path, "DELETE FROM settings"), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:6000]), "damaged"),
@@ -112,7 +112,7 @@ def test_a_foreign_newer_or_damaged_file_is_refused_and_left_untouched(path, spo
 
 def test_a_file_upgraded_while_open_is_not_written(path):
     with Lexicon(path) as lexicon:
-        run_sql(path, "PRAGMA user_version = 2")
+        run_sql(path, "PRAGMA user_version = 3")
         before = path.read_bytes()
         with pytest.raises(InputError, match="newer format"):
             lexicon.vote([Weight("late", 1)])

@@ -71,7 +71,7 @@ def test_people_may_type_loosely(path, text):
         ("condition tall = dbo:height", "needs a limit"),
         ("condition tall = dbo:height above 2 below 1", "No number is above 2 and below 1"),
         ("condition tall = dbo:height above two", "number"),
-        ("version 2", "newer format"),
+        ("version 3", "newer format"),
     ],
 )
 def test_a_bad_line_is_named_and_nothing_is_imported(path, line, message):
