@@ -10,7 +10,7 @@ from kgqa.endpoint import Endpoint
 from kgqa.linking.alignment import Aligner, Hit
 from kgqa.linking.index import NameIndex
 from kgqa.linking.inventory import all_names
-from kgqa.linking.names import Name
+from kgqa.linking.names import Name, designators
 from kgqa.linking.naming import Naming
 from kgqa.linking.wording import Wording
 
@@ -19,7 +19,9 @@ class CachedNames:
     def __init__(self, endpoint: Endpoint, naming: Naming) -> None:
         inventory = all_names(endpoint, naming)
         self._class_words = naming.class_words
-        self._index = NameIndex(inventory.names, naming.class_words)
+        if naming.profile.is_ontology:
+            self._class_words |= designators(inventory.names)
+        self._index = NameIndex(inventory.names, self._class_words)
         self._knows_blanks = endpoint.keeps_blank_nodes
         self._labels, self._degrees = inventory.labels, inventory.degrees
 

@@ -85,6 +85,7 @@ def all_names(endpoint: Endpoint, naming: Naming) -> Inventory:
             if isinstance(person, URIRef)
         ),
         *naming.iri_names(row[0] for row in unlabelled if row[0] not in named),
+        *naming.iri_aliases(stated),
     ]
     return Inventory(names, labels, {node: int(count) for node, count in degrees})
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from kgqa.linking.mentions import Match
 
 ARTICLES = frozenset({"the", "a", "an"})
 
+_SIBLINGS = 5
 _WORD = re.compile(r"[^\W_]+")
 _CAPITAL_INITIAL = re.compile(r"\b[A-Z]")
 _QUALIFIER = re.compile(r" ?\([^()]*\)$|, .*|: .*")
@@ -68,11 +70,25 @@ def acronym(name: Name) -> str:
     return initials.lower() if 2 <= len(initials) <= 6 and name.role is not Role.ALIAS else ""
 
 
+def designators(names: Iterable[Name]) -> frozenset[str]:
+    """The nouns with which many labels end, and the abbreviations with which many start."""
+    counts: Counter[str] = Counter()
+    for text in {name.text for name in names if name.role in (Role.LABEL, Role.IRI) and " " in name.text}:
+        first, *_, last = text.split(" ")
+        if last.isalpha() and len(last) > 2:
+            counts.update(words_of(last))
+        if first.isupper() and len(first) > 1:
+            counts.update(words_of(first))
+    return frozenset(word for word, count in counts.items() if count >= _SIBLINGS)
+
+
 def forms_of(name: Name, class_words: Container[str]) -> list[Form]:
     """The name in full, then each shorter form. ``class_words`` say what a thing is: "river", "team"."""
     words = base = words_of(name.text)
     forms = [Form(words, Match.EXACT, 1.0)]
-    if (base_text := name.base()) != name.text:
+    base_text = name.base()
+    # The 3 of "floor 3" is its name, and no qualifier.
+    if base_text != name.text and not (name.role is Role.IRI and base_text.lower() in class_words):
         base = words_of(base_text)
         is_subtitle = name.text.startswith(":", len(base_text))
         forms.append(Form(base, Match.QUALIFIED, 0.75 if is_subtitle else 0.9))

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from rdflib import RDFS, XSD, Literal, URIRef
 
 from kgqa.endpoint import Row
-from kgqa.linking.iris import iri_text
+from kgqa.linking.iris import iri_text, is_opaque
 from kgqa.linking.kinds import CODE_WORDS, ValueKind, value_kind
 from kgqa.linking.labels import is_foreign
-from kgqa.linking.names import Name, Role
+from kgqa.linking.names import Name, Role, words_of
 from kgqa.linking.profile import PredicateInfo, Profile
 from kgqa.linking.schema import DESCRIBING_PREDICATES, NAME_PREDICATES, extracted_among
 from kgqa.sparql import Term
@@ -116,6 +116,13 @@ class Naming:
                 if len(text) <= LONGEST_LABEL and not text.isdigit():
                     yield Name(text, term, Role.IRI)
 
+    def iri_aliases(self, labels: Mapping[Term, str]) -> Iterator[Name]:
+        """An ontology's users know its classes by their IRIs as well as by their labels."""
+        classes = self.profile.classes_as_values if self.profile.is_ontology else ()
+        for iri in (iri for iri in classes if iri in labels and not is_opaque(iri)):
+            if words_of(iri_text(iri)) != words_of(_spelt_out(labels[iri], iri)):
+                yield Name(iri_text(iri), iri, Role.ALIAS)
+
     def is_entity(self, iri: URIRef) -> bool:
         return not self.profile.is_schema(iri) or iri in self.profile.classes_as_values
 
@@ -143,7 +150,7 @@ class Naming:
         return Role.ALIAS if is_second else Role.LABEL
 
 
-def _spelt_out(label: Literal, subject: URIRef) -> str:
+def _spelt_out(label: str, subject: URIRef) -> str:
     """Editors of ontologies fill in labels such as "BlueWhale" from the IRIs."""
     return iri_text(subject) if subject.endswith(f"#{label}") else str(label)
 

@@ -102,7 +102,7 @@ def _classless(
             yield Category(names, _reach(properties[way.draft].path), frozenset({kind}), count)
         elif any(role.is_owner and role.is_telling for role in played) and (names := _shared_folder(nodes)):
             yield Category(names, _owners(shares, properties, names[0]), frozenset({kind}), len(nodes))
-        else:
+        elif any(role.is_owner and role.is_telling for role in played):
             unnamed.add(kind)
     count = len({node for kind in unnamed for node in members[kind]})
     yield Category(_THING, Anything(_THING[0]), frozenset(unnamed), count)

@@ -1,6 +1,7 @@
 """Walking through connecting nodes: events, names, time spans, amounts, addresses.
 
-:vase :production [ :agent :ada ; :place :leeds ]    becomes    :vase "agent" :ada ; "production place" :leeds
+Before: ``:vase :production [ :agent :ada ; :place :leeds ]``
+After: the vase has an "agent" and a "production place".
 """
 
 from __future__ import annotations

@@ -85,7 +85,7 @@ class Focus:
         }
         if len(categories) > self._limits.categories:
             categories = self._best_categories(categories, structure, list(shown.values()), near)
-        needed = _kinds(shown.values()).union(*(each.kinds for each in placed.values()))
+        needed = {owner for each in shown.values() if not each.is_label for owner, _ in each.ends}
         return View(_covering([*categories, *named], needed), tuple(shown.values()), placed)
 
     def has(self, phrase: str) -> bool:
@@ -102,7 +102,7 @@ class Focus:
         """The kinds that describe the graph itself, but for those that the question is about."""
         marginal, wanted = structure.marginal, set(near)
         for category in structure.categories:
-            if category.kinds <= marginal and self.coverage(category.names[:1]) == 1:
+            if category.kinds <= marginal and any(map(self.has, category.names[:2])):
                 wanted |= category.kinds
         ordinary = {each for each in structure.properties if _without(each, marginal).ends}
         taken = frozenset().union(*(stems_of(each.names[0]) for each in ordinary))

@@ -16,7 +16,7 @@ from kgqa.schema.connectors import flatten_connectors
 from kgqa.schema.kinds import Kinds, usual_class
 from kgqa.schema.lists import read_lists
 from kgqa.schema.names import Namer
-from kgqa.schema.ontology import read_defined_classes, read_restrictions
+from kgqa.schema.ontology import drop_header, read_defined_classes, read_restrictions
 from kgqa.schema.outline import Draft, Outline
 from kgqa.schema.properties import Finisher, settle_datatypes
 from kgqa.schema.sample import Sample, inverted
@@ -36,6 +36,7 @@ from kgqa.sparql import Term, is_writable
 _MOST_SORTS = 2_000
 
 PASSES: tuple[Callable[[Outline], None], ...] = (
+    drop_header,
     read_wikibase,
     read_reification,
     read_restrictions,
@@ -139,7 +140,7 @@ def _sorts(draft: Draft, kinds: Kinds) -> dict[Term, frozenset[Kind]]:
 
 
 def _marginal_kinds(outline: Outline, kinds: Kinds) -> frozenset[Kind]:
-    about_graph = {RDF.Property, OWL.Ontology} | (set() if outline.profile.is_ontology else {OWL.Class})
+    about_graph = {RDF.Property} | (set() if outline.profile.is_ontology else {OWL.Class})
     return frozenset(
         kind
         for classes, kind in kinds.typed.items()

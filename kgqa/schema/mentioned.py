@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from rdflib import RDFS, URIRef
 
-from kgqa.language import Token, is_plural, parts_of_speech, singular
+from kgqa.language import Token, is_plural
 from kgqa.linking import Candidate, Match, Mention
 from kgqa.linking.iris import term_name
 from kgqa.logic.meaning import Reach, Set, Things
@@ -17,8 +17,9 @@ from kgqa.schema.routes import hops_of
 from kgqa.schema.view import Category, Placement, Property
 from kgqa.sparql import Term
 
-_WHOLE_NAME = (Match.EXACT, Match.PLURAL, Match.QUALIFIED, Match.ALIAS)
+_QUANTIFIERS = frozenset({"which", "what", "each", "every", "any", "all", "many"})
 _CANDIDATES = 4
+_LEAST_SCORE, _NEAR_BEST = 0.7, 0.1
 _MOST_CATEGORIES = 4
 
 
@@ -30,23 +31,27 @@ def mentioned_categories(
 ) -> list[Category]:
     known = {category.iri for category in structure.categories}
     found: dict[str, Category] = {}
-    for mention in sorted(mentions, key=lambda mention: mention.start - mention.end):
+    for mention in (each for each in mentions if _is_common_noun(each, tokens, mentions)):
         for candidate in mention.candidates[:_CANDIDATES]:
-            term = candidate.term
-            if (
-                candidate.match in _WHOLE_NAME
-                and term not in known
-                and _is_common_noun(tokens[mention.end - 1])
-            ):
-                for category in _categories(candidate, placements[term], structure):
+            is_best = candidate.score >= max(_LEAST_SCORE, mention.candidates[0].score - _NEAR_BEST)
+            if is_best and _is_whole(candidate) and candidate.term not in known:
+                for category in _categories(candidate, placements[candidate.term], structure):
                     found.setdefault(category.names[0], category)
     return list(found.values())[:_MOST_CATEGORIES]
 
 
-def _is_common_noun(token: Token) -> bool:
-    return is_plural(token.folded) or (
-        token.text.islower() and "NOUN" in parts_of_speech(singular(token.folded))
-    )
+def _is_common_noun(mention: Mention, tokens: Sequence[Token], mentions: Sequence[Mention]) -> bool:
+    """Whether the words stand for many things, and are not part of a longer name."""
+    for other in mentions:
+        is_around = other is not mention and other.start <= mention.start and mention.end <= other.end
+        if is_around and any(map(_is_whole, other.candidates)):
+            return False
+    is_quantified = mention.start > 0 and tokens[mention.start - 1].folded in _QUANTIFIERS
+    return is_quantified or is_plural(tokens[mention.end - 1].folded)
+
+
+def _is_whole(candidate: Candidate) -> bool:
+    return candidate.match in (Match.EXACT, Match.PLURAL, Match.QUALIFIED, Match.ALIAS)
 
 
 def _categories(candidate: Candidate, placement: Placement, structure: Structure) -> Iterator[Category]:

@@ -1,7 +1,7 @@
 """Classes as things: restrictions become properties, and simple definitions categories.
 
-:Petal rdfs:subClassOf [ owl:onProperty :partOf ; owl:someValuesFrom :Flower ]    becomes    :Petal "part of"
-:Flower
+Before: ``:Petal rdfs:subClassOf [ owl:onProperty :partOf ; owl:someValuesFrom :Flower ]``
+After: a petal is "part of" a flower.
 """
 
 from __future__ import annotations
@@ -26,7 +26,15 @@ _CONJUNCT: Route = (*_EQUIVALENT, Hop(OWL.intersectionOf), *MEMBERS)
 _EXPRESSING = (OWL.onProperty, OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.oneOf)
 _ANNOTATING = (OWL.annotatedSource, OWL.members, OWL.distinctMembers)
 _OF_CLASSES = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith, RDFS.domain, RDFS.range, RDF.type)
+_MOST_HEADERS = 3
 _DEEPEST_DEFINITION = 4
+
+
+def drop_header(outline: Outline) -> None:
+    """An ontology's title and licence would compete with its terms. In a catalogue they are data."""
+    headers = outline.sample.links(RDF.type, forward=False).get(OWL.Ontology, ())
+    if len(headers) <= _MOST_HEADERS:
+        outline.hide(headers)
 
 
 def read_restrictions(outline: Outline) -> None:

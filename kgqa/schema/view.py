@@ -22,7 +22,7 @@ Path: TypeAlias = tuple[Relation, ...]
 class Category:
     """A set that people have a noun for: a class, or the things of a kind that has none.
 
-    ``names`` are lower-case words, the best first. Every kind is in some category.
+    ``names`` are lower-case words, the best first. Every kind that has more than a name is in some category.
     """
 
     names: tuple[str, ...]

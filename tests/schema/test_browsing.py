@@ -14,8 +14,7 @@ PLACES = """
     foaf:homepage <http://avon.example/home> ; :mayor [ a :Person ; rdfs:label "Ann Lee" ; :age 50 ] .
 :england a :Country ; rdfs:label "England" ; skos:altLabel "ENG" .
 :france a :Country ; rdfs:label "France" .
-:firm a :Supplier ; :companyName "Kestrel
-Mills" .
+:firm a :Supplier ; :companyName "Kestrel Mills" .
 """ + "\n".join(f':v{n} a :Town ; rdfs:label "Village {n}" ; :country :england .' for n in range(30))
 
 

@@ -211,3 +211,15 @@ def test_a_bad_vocabulary_line_is_named(see, tmp_path, monkeypatch):
     monkeypatch.setenv(PATH_VARIABLE, str(tmp_path / "ours.txt"))
     with pytest.raises(kgqa.InputError, match=r"line 2 .*'conector' is no role"):
         see(":a :b :c .")
+
+
+def test_a_class_is_found_without_the_noun_that_its_siblings_share(see):
+    sauces = ("Caper", "Mustard", "Onion", "Plum", "Mint")
+    classes = (f'<http://example.org/menu#{name}Sauce> rdfs:label "{name}Sauce"' for name in sauces)
+    seen = see("\n".join(f"{each} ; rdfs:subClassOf :Relish ." for each in classes), "What goes with capers?")
+    assert EX["menu#CaperSauce"] in seen.view.placements
+
+
+def test_a_name_within_a_longer_name_is_no_category(see):
+    turtle = PLANTS + ':Stalk rdfs:label "stalk of organs" ; rdfs:subClassOf :Bud .'
+    assert "organ" not in see(turtle, "What is the stalk of organs?").nouns

@@ -81,8 +81,7 @@ def test_untyped_things_are_named_after_what_leads_to_them(see):
         1994 .
         :x rdfs:label "Odo" . :y rdfs:label "Lise" .""")
     assert seen.members("director") == ["Lise", "Odo"]
-    covered = {kind for each in seen.view.categories for kind in each.kinds}
-    assert {kind for each in seen.view.properties for ends in each.ends for kind in ends} - {None} == covered
+    assert {owner for owner, _ in seen["year"].ends} <= seen.category("thing").kinds
 
 
 def test_texts_are_in_english(see):
