@@ -1,0 +1,1 @@
+"""The learned parser: from a question and the schema view to meanings."""
