@@ -10,11 +10,11 @@ from typing import Any
 
 import platformdirs
 
-from kgqa import feedback, matching, mining, retrieval
+from kgqa import feedback, mining, retrieval
 from kgqa.answer import Answer
 from kgqa.answer.refusals import first_answer, first_sparql
 from kgqa.answer.written import answer_query
-from kgqa.checks import check_question, check_strategy
+from kgqa.checks import check_confidence, check_question, check_strategy
 from kgqa.connection import Connection
 from kgqa.endpoint import (
     EndpointTimeout,
@@ -36,6 +36,7 @@ from kgqa.language import Parser, default_parser, default_similarity, tokenize
 from kgqa.lexicon import Amendment, Lexicon, Rule
 from kgqa.matching import Interpretation, Reading
 from kgqa.mining import MinedPath, Value
+from kgqa.ranking.interpreter import declined_below, interpret
 from kgqa.relaxation import RuleLike, Searcher
 from kgqa.retrieval import Subgraph
 from kgqa.schema import Description, Found, Summary
@@ -60,6 +61,7 @@ def connect(
     cache: bool | FilePath = False,
     relax: bool = True,
     lenient: bool = False,
+    min_confidence: float = 0,
     **options: Any,
 ) -> KnowledgeGraph:
     """Connect to a graph. A file is read at once; a server is first contacted by the first question.
@@ -75,6 +77,7 @@ def connect(
     :param cache: a folder in which to keep the graph's profile between runs, or true for the user's cache.
     :param relax: whether a question with no answer falls back on extracted facts and relaxation rules.
     :param lenient: skip what cannot be parsed in a file, with a warning that counts it.
+    :param min_confidence: the confidence below which a question gets no rows.
     :param options: ``auth``, ``headers``, ``preset`` and the others of `kgqa.endpoint.open_endpoint`.
 
     >>> with connect(DEMO_FILE) as kg:
@@ -83,6 +86,7 @@ def connect(
     """
     if not isinstance(lexicon, str | os.PathLike | None):
         raise InputError(f"A lexicon is the path of a file, not {type(lexicon).__name__}.")
+    check_confidence(min_confidence)
     folder = platformdirs.user_cache_path("kgqa") / "profiles" if cache is True else cache
     timeout = timeout_for(source, timeout)
     endpoint = open_endpoint(source, graph=graph, timeout=timeout, lenient=lenient, **options)
@@ -96,6 +100,7 @@ def connect(
             Path(folder).expanduser() if folder else None,
         ),
         relax=relax,
+        min_confidence=min_confidence,
     )
 
 
@@ -111,9 +116,10 @@ def demo(*, lexicon: FilePath | None = None) -> KnowledgeGraph:
 class KnowledgeGraph:
     """A graph that answers questions, from `connect` or `demo`. It is thread-safe and a context manager."""
 
-    def __init__(self, connection: Connection, *, relax: bool = True) -> None:
+    def __init__(self, connection: Connection, *, relax: bool = True, min_confidence: float = 0) -> None:
         self.connection = connection
         self.relax = relax
+        self.min_confidence = min_confidence
         self._searcher = Searcher(connection)
         self._templates = TemplateReader(connection)
 
@@ -131,11 +137,23 @@ class KnowledgeGraph:
         """All that was learned about this graph, with its history."""
         return self.connection.lexicon
 
-    def ask(self, question: str, *, strategy: str = "auto", relax: bool | None = None) -> Answer:
+    def ask(
+        self,
+        question: str,
+        *,
+        strategy: str = "auto",
+        relax: bool | None = None,
+        after: Answer | None = None,
+        min_confidence: float | None = None,
+    ) -> Answer:
         """Answer a question. One that the graph cannot answer gives an empty `Answer` that says why.
 
-        The strategies ``"node-first"``, ``"relation-first"`` and ``"templates"`` run one method alone.
-        Unless ``relax`` is false, here or in `connect`, extracted facts may supply what the graph lacks.
+        :param strategy: ``"learned"``, ``"node-first"``, ``"relation-first"`` or ``"templates"`` runs one
+            method alone.
+        :param relax: whether extracted facts may supply what the graph lacks; by default as in `connect`.
+        :param after: the answer that this question may be a follow-up to.
+        :param min_confidence: below it the answer has no rows, and the guess is in its ``readings``; by
+            default as in `connect`.
 
         >>> answer = demo().ask("What is the budget of the film directed by Paul Anderson?")
         >>> answer.labels
@@ -143,10 +161,18 @@ class KnowledgeGraph:
         """
         check_question(question)
         check_strategy(strategy)
+        least = self.min_confidence if min_confidence is None else min_confidence
+        check_confidence(least)
+        if not isinstance(after, Answer | None):
+            raise InputError(f"A question follows an Answer, not {type(after).__name__}.")
+        before = (*after.interpretation.follows, after.question) if after is not None else ()
         with time_limit(self.connection.timeout), watch_completeness() as replies:
-            answer = first_answer(self.connection, self._interpret(question, strategy), replies)
-            may_relax = self.relax if relax is None else relax
-            return self._fall_back(answer, replies.reasons) if may_relax else answer
+            answer = first_answer(self.connection, self._interpret(question, strategy, before), replies)
+            if self.relax if relax is None else relax:
+                answer = self._fall_back(answer, replies.reasons)
+            if answer.reading is not None and answer.confidence < least:
+                return Answer(self.connection, declined_below(answer.interpretation, least))
+            return answer
 
     def ask_many(self, questions: Iterable[str], *, strategy: str = "auto") -> list[Answer]:
         """Ask questions concurrently, and return their answers in order.
@@ -462,9 +488,9 @@ class KnowledgeGraph:
             self.connection, found.interpretation, table=found.table, evidence=found.evidence, gaps=gaps
         )
 
-    def _interpret(self, question: str, strategy: str) -> Interpretation:
+    def _interpret(self, question: str, strategy: str, before: Sequence[str] = ()) -> Interpretation:
         """Let every method propose its readings, and rank them together."""
         extra: list[Reading] = feedback.recall(self.connection, question) if strategy == "auto" else []
         if strategy in ("auto", "templates"):
             extra += self._templates.readings(question, has_rivals=strategy == "auto")
-        return matching.interpret(self.connection, question, strategy=strategy, extra=extra)
+        return interpret(self.connection, question, strategy, before, extra)

@@ -85,7 +85,12 @@ class Answer:
     @property
     def reading(self) -> Reading | None:
         """The query, and how the question's words led to it."""
-        return next(iter(self.interpretation.readings), None)
+        return None if self.interpretation.is_declined else next(iter(self.interpretation.readings), None)
+
+    @property
+    def unmatched(self) -> list[str]:
+        """The question's phrases that the reading, or else the best guess, does not account for."""
+        return list(next((each.unused for each in self.interpretation.readings), ()))
 
     @property
     def rows(self) -> list[Row]:
@@ -128,10 +133,12 @@ class Answer:
 
     @property
     def readings(self) -> list[Answer]:
-        """The ranked readings, each an `Answer`. The first is this one."""
+        """The ranked readings, each an `Answer`. The first is this one, unless the question was declined."""
+        own = [] if self.reading is None else [self]
         if self._others is None:
-            self._others = [self._runner_up(rank) for rank in range(1, len(self.interpretation.readings))]
-        return [] if self.reading is None else [self, *self._others]
+            ranks = range(len(own), len(self.interpretation.readings))
+            self._others = [self._runner_up(rank) for rank in ranks]
+        return [*own, *self._others]
 
     @property
     def description(self) -> str:
@@ -232,6 +239,7 @@ class Answer:
             "labels": [text[0] for text in texts if text],
             "sparql": self.sparql,
             "confidence": self.confidence,
+            "unmatched": self.unmatched,
             "complete": self.complete,
             "reason": self.reason,
             "scores": [float(score) for score in self.scores[:limit]],
@@ -289,7 +297,8 @@ class Answer:
 
     def _runner_up(self, rank: int) -> Answer:
         ranked = self.interpretation.readings
-        chosen = replace(self.interpretation, readings=(ranked[rank], *ranked[:rank], *ranked[rank + 1 :]))
+        reordered = (ranked[rank], *ranked[:rank], *ranked[rank + 1 :])
+        chosen = replace(self.interpretation, readings=reordered, is_declined=False)
         other = Answer(self._connection, chosen, lazy=True)
         other.picked_over = self.reading
         return other

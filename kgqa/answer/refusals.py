@@ -13,6 +13,8 @@ from kgqa.matching import Interpretation
 
 def first_answer(connection: Connection, interpretation: Interpretation, replies: Completeness) -> Answer:
     """The answer of the best reading that runs. If there are readings and none runs, that is an error."""
+    if interpretation.is_declined:
+        return Answer(connection, interpretation, gaps=replies.reasons)
     failures: list[KgqaError] = []
     notes = [
         f"A candidate was passed over, because its query was refused. {why}" for why in replies.refusals[:1]
@@ -37,7 +39,7 @@ def first_answer(connection: Connection, interpretation: Interpretation, replies
 def first_sparql(connection: Connection, interpretation: Interpretation) -> str | None:
     """The text of the best reading that can be written."""
     failures: list[KgqaError] = []
-    for reading in interpretation.readings:
+    for reading in () if interpretation.is_declined else interpretation.readings:
         try:
             return connection.endpoint.standalone(reading.query)
         except (QueryRefused, InputError) as error:

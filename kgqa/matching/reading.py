@@ -46,8 +46,14 @@ class Reading:
 
 @dataclass(frozen=True)
 class Interpretation:
-    """A question's readings, best first. Without any, ``reason`` says why."""
+    """A question's readings, best first. Without any, ``reason`` says why.
+
+    If it ``is_declined`` the readings are mere guesses, and ``reason`` says why none gives the answer.
+    A follow-up has the questions that it ``follows``, from the first on.
+    """
 
     question: str
     readings: tuple[Reading, ...] = ()
     reason: str = ""
+    is_declined: bool = False
+    follows: tuple[str, ...] = ()

@@ -112,7 +112,7 @@ class Searcher:
 
         On a graph with no extracted facts it costs at most one request, whose reply is cached.
         """
-        reading = next(iter(interpretation.readings), None)
+        reading = None if interpretation.is_declined else next(iter(interpretation.readings), None)
         # Rows in hand are not lost to a second opinion that fails.
         with suppress(EndpointError) if table.rows else nullcontext():
             if reading is not None and is_closed_world(reading.query):

@@ -1,0 +1,86 @@
+"""A question to its ranked readings, or to the reason why it gets no rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from kgqa import matching
+from kgqa.connection import Connection
+from kgqa.language import tokenize
+from kgqa.matching import Interpretation, Reading
+from kgqa.matching.merging import merge
+from kgqa.parsing.parser import Parsed
+from kgqa.ranking.contest import hold_contest, parse_turn
+from kgqa.ranking.declining import lacking, unreadable
+from kgqa.ranking.ranker import default_judge
+from kgqa.ranking.rivals import LEARNED, Rival
+from kgqa.ranking.unmatched import unmatched_phrases
+from kgqa.sparql import Select
+
+#: Below this an answer is a guess.
+LIKELY = 0.5
+
+_LESSON_FEATURES = ("link:taught", "class:taught")
+# A question is declined when the graph probably has no answer and the best reading is improbable too.
+_LEAST_ANSWERABLE, _IMPROBABLE = 0.5, 0.25
+
+
+def interpret(
+    connection: Connection,
+    question: str,
+    strategy: str,
+    before: Sequence[str] = (),
+    taught: Sequence[Reading] = (),
+) -> Interpretation:
+    """``before`` are the questions that it may follow. ``taught`` readings compete by their ``score``."""
+    if strategy not in ("auto", LEARNED):
+        return matching.interpret(connection, question, strategy=strategy, extra=taught)
+    parsed = parse_turn(connection, question, before)
+    follows = tuple(before) if parsed.question.history else ()
+    ruled = () if follows or strategy == LEARNED else matching.interpret(connection, question).readings
+    if ruled and _rests_on_lessons(connection, ruled[0]):
+        return Interpretation(question, tuple(merge(connection.endpoint, ruled, taught)))
+    rivals = hold_contest(connection, parsed, ruled).rivals
+    ranked, answerable = default_judge().rank(parsed, rivals)
+    own = [_reading_for(each, rivals) for each in ranked]
+    if own and own[0].method == LEARNED and ranked[0].proposal:
+        own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
+    readings = tuple(merge(connection.endpoint, own, () if follows else taught))
+    reason = unreadable(tokenize(question), is_first=not before) or _why_not(
+        connection, parsed, readings, answerable
+    )
+    return Interpretation(question, readings, reason, is_declined=bool(reason), follows=follows)
+
+
+def declined_below(interpretation: Interpretation, least: float) -> Interpretation:
+    confidence = interpretation.readings[0].confidence
+    reason = f"The best reading has a confidence of {confidence:.2f}, and at least {least:g} was asked for."
+    return replace(interpretation, reason=reason, is_declined=True)
+
+
+def _rests_on_lessons(connection: Connection, reading: Reading) -> bool:
+    """What a user has taught about this graph outranks what the learned parser knows of graphs at large."""
+    is_trained = bool(connection.lexicon.snapshot().weights) and reading.confidence >= LIKELY
+    return is_trained or any(reading.features.get(name, 0) > 0 for name in _LESSON_FEATURES)
+
+
+def _reading_for(leader: Rival, rivals: Sequence[Rival]) -> Reading:
+    """Of two readings with the same rows, that of the rules ties more words to terms, for lessons to use."""
+    query = leader.reading.query
+    is_ordered = isinstance(query, Select) and bool(query.order_by)
+    for rival in rivals:
+        if not rival.proposal and rival.reading.confidence >= LIKELY and rival.rows and leader.rows:
+            is_same = rival.rows == leader.rows or (not is_ordered and set(rival.rows) == set(leader.rows))
+            if is_same and rival.answer == leader.answer:
+                return replace(rival.reading, confidence=leader.reading.confidence)
+    return leader.reading
+
+
+def _why_not(connection: Connection, parsed: Parsed, readings: Sequence[Reading], answerable: float) -> str:
+    if readings and (answerable >= _LEAST_ANSWERABLE or readings[0].confidence >= _IMPROBABLE):
+        return ""
+    unmatched = (
+        readings[0].unused if readings else list(dict.fromkeys(parsed.question.content_words.values()))
+    )
+    return lacking(parsed, unmatched, connection.similarity)
