@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import lightgbm
 import numpy as np
@@ -43,27 +43,53 @@ class Lists:
         return float(np.log(total / right).sum()), gradient, np.maximum(shares * (1 - shares), 1e-3)
 
 
+class Winner(NamedTuple):
+    """The reading that is ranked first for a question, with its standing, and whether it is right."""
+
+    outcome: Outcome
+    row: dict[str, float]
+    is_right: bool
+
+
 def fit(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     """The stored form of a ranker. Its confidence is learned from questions that the ranking did not see."""
     outcomes = [outcome for outcome in outcomes if outcome.rows]
-    rows, labels = [], []
-    for fold in range(_FOLDS):
-        ranker = Ranker.load(fit_ranking([each for at, each in enumerate(outcomes) if at % _FOLDS != fold]))
-        for outcome in outcomes[fold::_FOLDS]:
+    won = list(winners([outcomes[fold::_FOLDS] for fold in range(_FOLDS)], PRIORS))
+    certainty = fit_chance([each.row for each in won], [each.is_right for each in won])
+    return fit_ranking(outcomes, PRIORS) | {"certainty": certainty}
+
+
+def winners(folds: Sequence[Sequence[Outcome]], priors: Mapping[str, float]) -> Iterator[Winner]:
+    """Each fold's, by a ranking that is fitted to the other folds."""
+    for fold in folds:
+        ranker = Ranker.load(
+            fit_ranking([each for other in folds if other is not fold for each in other], priors)
+        )
+        for outcome in fold:
             scores = scores_of(ranker, outcome)
             best = int(np.argmax(scores))
-            rows.append(standings(outcome.rows, scores, outcome.answers)[best])
-            labels.append(outcome.marks[best] == 1)
+            yield Winner(
+                outcome, standings(outcome.rows, scores, outcome.answers)[best], outcome.marks[best] == 1
+            )
+
+
+def fit_chance(
+    rows: Sequence[Mapping[str, float]],
+    labels: Sequence[bool],
+    rising: tuple[str, ...] = ("standing:",),
+    falling: tuple[str, ...] = (),
+) -> dict[str, Any]:
+    """Trees for the log-odds of a label, which only rise or fall with features that start in these ways."""
     names = _names(rows)
-    rising = [int(name.startswith("standing:")) for name in names]
-    settings = _CERTAINTY | {"objective": "binary", "monotone_constraints": rising}
-    booster = lightgbm.train(settings, lightgbm.Dataset(_table(rows, names), labels), _CERTAINTY_ROUNDS)
-    return fit_ranking(outcomes) | {"certainty": _flattened(booster, names)}
+    directions = [name.startswith(rising) - name.startswith(falling) for name in names]
+    settings = _CERTAINTY | {"objective": "binary", "monotone_constraints": directions}
+    booster = lightgbm.train(settings, lightgbm.Dataset(_table(rows, names), list(labels)), _CERTAINTY_ROUNDS)
+    return _flattened(booster, names)
 
 
-def fit_ranking(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def fit_ranking(outcomes: Sequence[Outcome], priors: Mapping[str, float]) -> dict[str, Any]:
     lists = Lists(outcomes)
-    weights = _fit_weights(lists)
+    weights = _fit_weights(lists, priors)
     ranker = Ranker(weights)
     linear = np.concatenate([scores_of(ranker, outcome) for outcome in lists.outcomes])
     names = _names(lists.rows)
@@ -76,13 +102,13 @@ def scores_of(ranker: Ranker, outcome: Outcome) -> np.ndarray:
     return ranker.for_schema(is_small=LARGE_SCHEMA not in outcome.rows[0]).score(outcome.rows)
 
 
-def _fit_weights(lists: Lists) -> dict[str, float]:
+def _fit_weights(lists: Lists, expected: Mapping[str, float]) -> dict[str, float]:
     rows = [
         {**row, **{f"{LARGE_SCHEMA}/{name}": x for name, x in row.items()}} if LARGE_SCHEMA in row else row
         for row in lists.rows
     ]
-    names = _names([*rows, PRIORS])
-    table, priors = _table(rows, names), np.array([PRIORS.get(name, 0.0) for name in names])
+    names = _names([*rows, expected])
+    table, priors = _table(rows, names), np.array([expected.get(name, 0.0) for name in names])
 
     def penalised(weights: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient, _ = lists.loss(table @ weights)
