@@ -23,7 +23,7 @@ _HEADER_NAME = re.compile(r"[A-Za-z0-9!#$%&'*+.^_`|~-]+")
 _HEADER_VALUE = re.compile(r"[\t\x20-\x7e\xa0-\xff]*")
 _PUBLIC_FIELDS = frozenset({"accept", "user-agent", "default-graph-uri", "named-graph-uri"})
 _SHORTEST_SECRET = 3
-_PROJECT_PAGE = "https://pypi.org/project/kgqa/"
+_NO_CONTACT = "a Python library; its user has set no KGQA_CONTACT"
 
 
 class Method(Enum):
@@ -110,7 +110,7 @@ class Access:
 
     def all_headers(self) -> dict[str, str]:
         bearer = {"Authorization": f"Bearer {self.auth.strip()}"} if isinstance(self.auth, str) else {}
-        contact = "; ".join(filter(None, [_PROJECT_PAGE, os.environ.get("KGQA_CONTACT", "").strip()]))
+        contact = os.environ.get("KGQA_CONTACT", "").strip() or _NO_CONTACT
         return {"User-Agent": f"kgqa/{version('kgqa')} ({contact})", **bearer, **self.headers}
 
     def authenticator(self) -> AuthBase | None:

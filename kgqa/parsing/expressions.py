@@ -15,11 +15,11 @@ from kgqa.language.languages import language_tag
 from kgqa.logic import meaning as m
 from kgqa.logic.relations import Datatype, InLanguage
 from kgqa.logic.structure import datatype_of
-from kgqa.parsing.choices import Absent, Ungroundable
+from kgqa.parsing.choices import Absent, Option, Ungroundable
 from kgqa.parsing.clauses import everything_in, is_of_group
 from kgqa.parsing.fields import Fields, Place, along, read_as
 from kgqa.parsing.quotes import TEMPORAL, Quotes, unit_of
-from kgqa.parsing.sketch import AGGREGATES, CONSTANTS, Call, Field, Node, Quote, Sketch
+from kgqa.parsing.sketch import AGGREGATES, CONSTANTS, Call, Field, Node, Quote, Sketch, nodes_in
 from kgqa.parsing.time import Timeline
 from kgqa.schema.view import Category
 
@@ -36,6 +36,7 @@ _SIGNS: dict[str, m.Sign] = {
 _ARITHMETIC: dict[str, Any] = {"plus": "+", "minus": "-", "times": "*", "ratio": "/", "gap": "gap"}
 _FIGURES = (Datatype.NUMBER, *TEMPORAL)
 _NO = frozenset({"no", "n", "false", "f", "0", "not"})
+_OF_THE_ROW = 0.1
 _HUNDRED = m.Constant(Literal(100))
 
 
@@ -180,7 +181,7 @@ class Expressions:
             )
         if is_equality and not (quantity and datatype_of(value) in _FIGURES):
             equal = self._quotes.equality(self.place(left), right)
-            return equal if sign == "=" else m.And((m.Known(value), m.Not(equal)))
+            return equal if sign == "=" else self._inequality(left, equal)
         if quantity:
             value = self.value(
                 left, *(TEMPORAL if isinstance(quantity.value, date) else _FIGURES), Datatype.NUMBER
@@ -194,6 +195,17 @@ class Expressions:
             is_month = isinstance(value, m.DatePart) and value.part == "month"
             operand = m.Constant(Literal(operand.start.month if is_month else operand.start.year))
         return m.Comparison(sign, value, operand)
+
+    def _inequality(self, field: Node, equal: m.Truth) -> m.Truth:
+        """Of a value that is shown it rules out the row, and of one of several it rules out the thing."""
+        place = self.place(field)
+        of_row: tuple[m.Truth, Option] = m.And((m.Known(place.value), m.Not(equal))), Option(_OF_THE_ROW)
+        if place.owner is None or any(field in nodes_in(column) for column in self._sketch.arguments("show")):
+            return of_row[0]
+        is_single = all(each.step.is_single for each in place.trail() if each.step)
+        return self._fields.choices.choose(
+            [of_row, (m.Not(m.Some(equal)), Option(2 * _OF_THE_ROW * is_single))]
+        )
 
     def _aggregate(
         self, call: Call, where: m.Truth | None = None, per: tuple[m.Value, ...] | None = None

@@ -26,11 +26,12 @@ _READS_DATES = ("at", "when", "since", "until")
 
 @dataclass(frozen=True)
 class Grounding:
-    """A meaning, the items and names that it uses, and what speaks against the choices that led to it."""
+    """A meaning, the items, names and tokens that it uses, and what speaks against the choices behind it."""
 
     meaning: m.Meaning
     used: tuple[Item, ...]
     named: Mapping[Quote, tuple[Term, ...]]
+    quoted: frozenset[int]
     doubts: Mapping[str, int]
     cost: float
 
@@ -57,7 +58,9 @@ class Grounder:
         fields.detailed = _detailed(sketch)
         quotes = Quotes(fields, self.mentions)
         meaning = _meaning(sketch, fields, quotes)
-        return Grounding(meaning, tuple(fields.used), quotes.named, choices.doubts, choices.cost)
+        spans = [*(node for node in nodes_in(sketch) if isinstance(node, Quote)), *quotes.named]
+        quoted = frozenset(at for span in spans for at in range(span.start, span.end)) - quotes.skipped
+        return Grounding(meaning, tuple(fields.used), quotes.named, quoted, choices.doubts, choices.cost)
 
 
 def _meaning(sketch: Sketch, fields: Fields, quotes: Quotes) -> m.Meaning:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from rdflib import Literal
 
 from kgqa.language import Quantity, convert, find_quantities, fold, ordinal, relatedness, singular
 from kgqa.language.languages import language_tag
-from kgqa.linking import Candidate, Match, Mention
+from kgqa.linking import Match, Mention
 from kgqa.logic.meaning import (
     Attribute,
     Comparison,
@@ -20,17 +19,17 @@ from kgqa.logic.meaning import (
     Member,
     Or,
     Period,
-    Reach,
     TextTest,
     Things,
     Truth,
 )
 from kgqa.logic.relations import Datatype
 from kgqa.parsing.choices import Absent, Option, Ungroundable
-from kgqa.parsing.fields import Fields, Place, as_one, read_as
+from kgqa.parsing.fields import Fields, Place, read_as
+from kgqa.parsing.names import Named, Options, Placements, placed
 from kgqa.parsing.sketch import Quote
 from kgqa.schema.paths import Step
-from kgqa.schema.view import Placement, Property
+from kgqa.schema.view import Placement
 from kgqa.sparql import Term
 
 TEMPORAL = (Datatype.DATE, Datatype.YEAR)
@@ -39,27 +38,18 @@ _SPELLINGS = {True: ("true", "yes", "y", "t", "1"), False: ("false", "no", "n", 
 _IDENTIFIERS = frozenset({"id", "identifier", "number", "code", "no", "notation"})
 _SEXES = {"woman": "female", "girl": "female", "lady": "female", "man": "male", "boy": "male"}
 _RELATED = 0.5
-# What it costs to read a quote otherwise than as an exact name at the place that the sketch gives.
-_OTHER_WORDS, _BELOW, _BY_PROPERTY, _UNLINKED, _ELSEWHERE = 1.5, 0.3, 0.4, 1.2, 1.6
-
-
-class Named(NamedTuple):
-    """A test that a quote became, and the terms that it names."""
-
-    truth: Truth
-    terms: tuple[Term, ...] = ()
-
-
-_Options = Iterator[tuple[Named, Option]]
+# What it costs to read a quote otherwise than as an exact name.
+_OTHER_WORDS, _LESSER_NAME, _BY_PROPERTY, _UNLINKED = 1.5, 2.0, 0.4, 1.2
 
 
 class Quotes:
-    """``named`` has the terms for each quote that was read as a name."""
+    """``named`` has the terms for each quote that was read as a name, and ``skipped`` its other tokens."""
 
     def __init__(self, fields: Fields, mentions: Sequence[Mention]) -> None:
         self._fields, self._mentions = fields, mentions
         self._tokens = fields.question.tokens
         self.named: dict[Quote, tuple[Term, ...]] = {}
+        self.skipped: set[int] = set()
 
     def text(self, quote: Quote) -> str:
         tokens = self._tokens[quote.start : quote.end]
@@ -119,14 +109,16 @@ class Quotes:
         options = [*self._linked(place, quote), *self._unlinked(place, quote)]
         if not options:
             raise Absent(self.text(quote), is_name=True, kinds=place.kinds)
-        best: dict[Named, Option] = {}
+        best: dict[Truth, tuple[Named, Option]] = {}
         for named, option in sorted(options, key=lambda each: each[1].cost):
-            best.setdefault(named, option)
-        named = self._fields.choices.choose(list(best.items()))
-        self.named[quote] = named.terms
+            best.setdefault(named.truth, (named, option))
+        named = self._fields.choices.choose(list(best.values()))
+        words = named.words or quote
+        self.named[words] = named.terms
+        self.skipped |= set(range(quote.start, quote.end)) - set(range(words.start, words.end))
         return named.truth
 
-    def _linked(self, place: Place, quote: Quote) -> _Options:
+    def _linked(self, place: Place, quote: Quote) -> Options:
         for mention in self._mentions:
             shared = min(mention.end, quote.end) - max(mention.start, quote.start)
             if shared <= 0:
@@ -137,67 +129,16 @@ class Quotes:
                 doubts = ("other words",) * bool(mismatch)
                 doubts += ("loose name",) * (candidates[0].match in (Match.PARTIAL, Match.FUZZY))
                 doubts += ("lesser name",) * (score < mention.candidates[0].score)
-                for named, option in self._placed(place, candidates):
-                    cost = option.cost + _OTHER_WORDS * mismatch + 2 * (1 - score)
-                    yield named, Option(cost, option.doubts + doubts)
+                known = self._fields.view.placements
+                placements: Placements = {each.term: known.get(each.term, Placement()) for each in candidates}
+                for named, option in placed(self._fields, place, placements):
+                    cost = option.cost + _OTHER_WORDS * mismatch + _LESSER_NAME * (1 - score)
+                    yield (
+                        named._replace(words=Quote(mention.start, mention.end)),
+                        Option(cost, option.doubts + doubts),
+                    )
 
-    def _placed(self, place: Place, candidates: Sequence[Candidate]) -> _Options:
-        placements: dict[Term, Placement] = {
-            each.term: self._fields.view.placements.get(each.term, Placement()) for each in candidates
-        }
-        step = place.step
-        if step and step.along.is_label and place.owner:
-            place = place.owner
-            step = place.step
-        values = tuple(
-            term
-            for term, at in placements.items()
-            if step and not step.backward and step.along in at.value_of
-        )
-        things = values or tuple(term for term, at in placements.items() if at.kinds & place.kinds)
-        if things:
-            yield (
-                Named(Member(place.value, Things(things)), things),
-                Option(0, ("namesakes",) * (len(things) > 1)),
-            )
-            yield from self._below(place, things, placements, is_value=bool(values))
-        for along in {each: None for at in placements.values() for each in sorted(at.value_of, key=_by_name)}:
-            terms = tuple(term for term, at in placements.items() if along in at.value_of)
-            if not things:
-                yield from self._elsewhere(place, Step(along), terms)
-        for category in () if things else self._fields.view.categories:
-            if terms := tuple(term for term, at in placements.items() if at.kinds & category.kinds):
-                root = place.trail()[0]
-                if root.kinds & category.kinds:
-                    yield Named(Member(root.value, Things(terms)), terms), Option(_ELSEWHERE, ("elsewhere",))
-                    return
-
-    def _below(
-        self, place: Place, things: tuple[Term, ...], placements: Mapping[Term, Placement], *, is_value: bool
-    ) -> _Options:
-        """A link to a broad thing may mean a link to anything under it."""
-        hierarchies = {each for term in things for each in placements[term].value_of if each.is_hierarchy}
-        if place.step and not place.step.along.is_hierarchy:
-            for hierarchy in sorted(hierarchies, key=_by_name):
-                under = Reach(Things(things), as_one(hierarchy.path).inverse.repeated("*"))
-                yield (
-                    Named(Member(place.value, under), things),
-                    Option(_BELOW if is_value else -_BELOW, ("below",)),
-                )
-
-    def _elsewhere(self, place: Place, step: Step, terms: tuple[Term, ...]) -> _Options:
-        """The value is that of another property: one that identifies the thing at the place, or any."""
-        fields = self._fields
-        if place.kinds & fields.paths.starts(step):
-            option = Option(_BY_PROPERTY + _BY_PROPERTY * (not step.along.is_unique), ("by property",))
-            yield Named(Member(fields.follow(place, [step]).value, Things(terms)), terms), option
-            return
-        root = place.trail()[0]
-        for way in fields.paths.through(root.kinds, [step])[:2]:
-            truth = Member(fields.follow(root, way.parts).value, Things(terms))
-            yield Named(truth, terms), Option(_ELSEWHERE + (way.cost - 1) / 4, ("elsewhere",))
-
-    def _unlinked(self, place: Place, quote: Quote) -> _Options:
+    def _unlinked(self, place: Place, quote: Quote) -> Options:
         """What the linker cannot find: classes, numbers, codes for words, and texts that it does not hold."""
         fields, text, quantity = self._fields, self.text(quote), self.quantity(quote)
         is_number = quantity is not None and quantity.end - quantity.start >= quote.end - quote.start
@@ -233,10 +174,6 @@ class Quotes:
 
 def unit_of(value: object) -> str | None:
     return value.relation.unit if isinstance(value, Attribute) else None
-
-
-def _by_name(each: Property) -> tuple[int, tuple[str, ...]]:
-    return -each.count, each.names
 
 
 def _codes_for(word: str) -> list[str]:

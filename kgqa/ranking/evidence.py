@@ -12,7 +12,7 @@ from kgqa.language import is_plural, is_word, parts_of_speech
 from kgqa.language.function_words import LIGHT_WORDS
 from kgqa.parsing.parser import Parsed, Proposal
 from kgqa.parsing.question import Item, Likeness, Question
-from kgqa.parsing.sketch import Quote, nodes_in
+from kgqa.parsing.sketch import nodes_in
 from kgqa.ranking.rivals import Rival
 from kgqa.schema.view import Category, Property
 from kgqa.sparql import Ask, Triple, walk
@@ -32,14 +32,9 @@ def features_of(parsed: Parsed, rivals: Sequence[Rival]) -> list[dict[str, float
     ]
 
 
-def quoted_positions(proposal: Proposal) -> set[int]:
-    quotes = (node for node in nodes_in(proposal.sketch) if isinstance(node, Quote))
-    return {at for quote in quotes for at in range(quote.start, quote.end)}
-
-
 def unexplained(question: Question, proposal: Proposal) -> dict[int, str]:
     """The content words of this turn that are neither quoted nor like the name of anything that is used."""
-    explained = quoted_positions(proposal).union(*map(question.likeness, proposal.grounding.used))
+    explained = proposal.grounding.quoted.union(*map(question.likeness, proposal.grounding.used))
     return {
         at: word
         for at, word in question.content_words.items()
@@ -115,7 +110,7 @@ def _of_rules(rival: Rival) -> dict[str, float]:
 
 def _of_proposal(parsed: Parsed, proposal: Proposal) -> dict[str, float]:
     question, grounding = parsed.question, proposal.grounding
-    left, quoted = unexplained(question, proposal), quoted_positions(proposal)
+    left, quoted = unexplained(question, proposal), proposal.grounding.quoted
     items: list[Item] = [*parsed.view.categories, *parsed.view.properties]
     unused = [each for each in items if each not in grounding.used]
     found = {at for each in question.findings if each.is_exact for at in range(each.start, each.end)}

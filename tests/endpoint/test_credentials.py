@@ -155,9 +155,9 @@ def test_a_wrappers_time_out_holds_unless_another_is_given(server):
         kgqa.connect(wrapper, dialect="sparql").query("ASK { ?s ?p ?o }")
 
 
-def test_the_user_agent_has_a_contact(server, monkeypatch):
+def test_the_user_agent_has_the_users_contact(server, monkeypatch):
     open_endpoint(server.url).ask(ANY)
-    assert "(https://" in server.requests[-1].headers["User-Agent"]
+    assert "KGQA_CONTACT" in server.requests[-1].headers["User-Agent"]
     monkeypatch.setenv("KGQA_CONTACT", "ada@example.org")
     open_endpoint(server.url).ask(ANY)
     assert "ada@example.org)" in server.requests[-1].headers["User-Agent"]
