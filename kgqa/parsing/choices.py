@@ -47,12 +47,12 @@ class Choices:
         self.doubts.update(option.doubts)
         return chosen
 
-    def alternatives(self) -> Iterator[dict[int, int]]:
-        """The overrides that change one choice, the cheapest first."""
+    def alternatives(self, most_cost: float) -> Iterator[dict[int, int]]:
+        """The overrides that change one choice at no more than that cost, the cheapest first."""
         changes = [
             (cost - costs[0], number, rank)
             for number, costs in enumerate(self._costs)
             for rank, cost in enumerate(costs)
-            if rank
+            if rank and cost - costs[0] <= most_cost
         ]
         return ({number: rank} for _, number, rank in sorted(changes))

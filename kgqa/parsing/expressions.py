@@ -36,7 +36,7 @@ _SIGNS: dict[str, m.Sign] = {
 _ARITHMETIC: dict[str, Any] = {"plus": "+", "minus": "-", "times": "*", "ratio": "/", "gap": "gap"}
 _FIGURES = (Datatype.NUMBER, *TEMPORAL)
 _NO = frozenset({"no", "n", "false", "f", "0", "not"})
-_OF_THE_ROW = 0.1
+_OF_THE_ROW = _KEY = 0.1
 _HUNDRED = m.Constant(Literal(100))
 
 
@@ -104,6 +104,22 @@ class Expressions:
             if place.datatype not in datatypes:
                 raise Ungroundable
         return place.value
+
+    def column(self, node: Node) -> m.Value:
+        """A value as people want to see it: a thing rather than its key, and a name if it has no label."""
+        if not isinstance(node, Field):
+            return self.value(node)
+        place = self.place(node)
+        if (
+            place.step
+            and place.owner
+            and self._fields.is_unasked_key(place.step.along)
+            and self._fields.label(place.owner)
+        ):
+            place = self._fields.choices.choose(
+                [(place.owner, Option(0, ("thing for key",))), (place, Option(_KEY))]
+            )
+        return self._fields.stand_in_label(place).value
 
     def ordered(self, node: Node) -> m.Value:
         """A value to sort or compare by: things go by their figure or their label."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
+from kgqa.language import singular
 from kgqa.logic.meaning import Attribute, Instances, This
 from kgqa.logic.relations import Datatype, Having, Relation
 from kgqa.parsing.choices import Choices, Option, Ungroundable
@@ -13,6 +14,8 @@ from kgqa.parsing.question import Item, Likeness, Question
 from kgqa.parsing.sketch import Field
 from kgqa.schema.paths import Kinds, Paths, Step, Way, Waypoint
 from kgqa.schema.view import Category, Path, Property, View
+
+IDENTIFIERS = frozenset({"id", "identifier", "number", "code", "no", "notation", "key"})
 
 _SLACK = 1.0
 _WELL_NAMED, _SHARED = 0.45, 0.3
@@ -72,6 +75,18 @@ class Fields:
     def label(self, place: Place) -> Place | None:
         labels = (each for each in self.properties_of(place.kinds) if each.is_label)
         return next((self.follow(place, [Step(each)]) for each in labels), None)
+
+    def stand_in_label(self, place: Place) -> Place:
+        """For things with no label, the text that has their category's own name, as a table's column may."""
+        nouns = {each.names[0] for each in self.view.categories if each.kinds & place.kinds}
+        texts = [each for each in self.properties_of(place.kinds) if each.datatype is Datatype.TEXT]
+        own = [each for each in texts if each.names[0] in nouns and each.is_single]
+        return self.follow(place, [Step(own[0])]) if own and not self.label(place) else place
+
+    def is_unasked_key(self, along: Property) -> bool:
+        """Whether a property is an identifier, and the question has no word for one."""
+        words = (singular(token.folded) for token in self.question.tokens)
+        return along.is_unique and along.names[0].split()[-1:] == ["id"] and IDENTIFIERS.isdisjoint(words)
 
     def literal(self, place: Place, *datatypes: Datatype) -> Place:
         """The place itself, or for things their only attribute of these datatypes, or else their label."""

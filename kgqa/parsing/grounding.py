@@ -20,7 +20,7 @@ from kgqa.schema.view import Category, Property, View
 from kgqa.sparql import Term
 
 _MOST_DETAILS = 12
-_WITH_ZEROS = 0.1
+_WITH_ZEROS, _MOST_FURTHER_COST = 0.1, 1.05
 _READS_DATES = ("at", "when", "since", "until")
 
 
@@ -47,7 +47,7 @@ class Grounder:
         """The likeliest meaning and some others. Raises `Ungroundable` if there is none."""
         choices = Choices()
         yield self._ground(sketch, choices)
-        for overrides in islice(choices.alternatives(), alternatives):
+        for overrides in islice(choices.alternatives(_MOST_FURTHER_COST), alternatives):
             try:
                 yield self._ground(sketch, Choices(overrides))
             except Ungroundable:
@@ -72,16 +72,16 @@ def _meaning(sketch: Sketch, fields: Fields, quotes: Quotes) -> m.Meaning:
     ground = Expressions(sketch, root, fields, quotes, lambda inner: _meaning(inner, fields, quotes))
 
     def values(operator: str) -> Values:
-        found = (
-            _details(root, fields) if node == Call("details") else [ground.value(node)]
-            for node in sketch.arguments(operator)
-        )
-        return tuple(dict.fromkeys(chain(*found)))
+        return tuple(dict.fromkeys(map(ground.value, sketch.arguments(operator))))
 
+    shown = (
+        _details(root, fields) if node == Call("details") else [ground.column(node)]
+        for node in sketch.arguments("show")
+    )
     sorts = [clause for clause in sketch.clauses if clause.operator in ("asc", "desc")]
     clauses = Clauses(
         root.members,
-        columns=values("show"),
+        columns=tuple(dict.fromkeys(chain(*shown))),
         tests=tuple(map(ground.truth, sketch.arguments("where"))),
         claims=tuple(map(ground.truth, sketch.arguments("always"))),
         keys=values("by"),

@@ -17,16 +17,16 @@ from kgqa.parsing.grounding import Grounder, Grounding
 from kgqa.parsing.model import default_model
 from kgqa.parsing.pruning import relevant_items
 from kgqa.parsing.question import Question, findings_in
-from kgqa.parsing.sketch import Sketch
+from kgqa.parsing.sketch import Call, Field, Quote, Sketch
 from kgqa.schema.paths import Paths
-from kgqa.schema.view import View
+from kgqa.schema.view import Category, View
 
 MOST_TOKENS = 120
 
-_MOST_MEANINGS = 8
+_MOST_MEANINGS = 9
 _ALTERNATIVES = 3
 # Only a sketch at least this likely is tried with other joins and names.
-_WORTH_VARYING = 0.15
+_WORTH_VARYING = 0.1
 # The nats that a unit of a grounding's cost is taken to be worth, until the ranker has seen the rows.
 _NATS_A_COST = 1.5
 _TELLING = 0.5  # nats
@@ -88,7 +88,7 @@ def parse(
     for sketch, log_probability in model.parse(encoding):
         if len(set(sketch.clauses)) < len(sketch.clauses):
             continue
-        probability = exp(log_probability)
+        probability, sketch = exp(log_probability), _with_fitting_root(sketch, question, view)
         try:
             groundings = list(
                 grounder.ground(sketch, _ALTERNATIVES * (probability >= _WORTH_VARYING or not found))
@@ -108,6 +108,29 @@ def parse(
             found[grounding.meaning] = known._replace(probability=known.probability + share)
     parsed.proposals.extend(sorted(found.values(), key=lambda each: -each.probability)[:_MOST_MEANINGS])
     return parsed
+
+
+def _with_fitting_root(sketch: Sketch, question: Question, view: View) -> Sketch:
+    """Where the rows' thing is named and its properties are asked for, the graph knows its category best."""
+    if (
+        not isinstance(sketch.root, Category)
+        or Field() in sketch.arguments("show")
+        or not sketch.arguments("show")
+    ):
+        return sketch
+    for test in sketch.arguments("where"):
+        match test:
+            case Call("is", (Field(()), Quote(start, end))):
+                found = [each.placement for each in question.findings if each[:3] == (start, end, True)]
+                if not any(each.kinds & sketch.root.kinds for each in found):
+                    fitting = (
+                        each
+                        for placement in found
+                        for each in view.categories
+                        if each.kinds & placement.kinds
+                    )
+                    return replace(sketch, root=next(fitting, sketch.root))
+    return sketch
 
 
 def _log_odds(log_probability: float) -> float:

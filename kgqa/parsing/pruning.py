@@ -7,16 +7,17 @@ from math import log10
 
 import numpy as np
 
-from kgqa.language import PhraseSimilarity
+from kgqa.language import PhraseSimilarity, is_plural
 from kgqa.parsing.encoding import in_reading_order
-from kgqa.parsing.question import Item, Question
+from kgqa.parsing.question import Item, Likeness, Question
 from kgqa.schema.paths import Kinds
 from kgqa.schema.view import Category, Property, View
 
-MOST_ITEMS = 44
+MOST_ITEMS = 40
 
 # What each sign of relevance is worth, beside a name that the question has in full, which is worth 3.
 _HOLDS_A_VALUE, _NEAR, _SIMILAR, _COMMON, _STRUCTURAL = 2.5, 1.2, 4.0, 0.15, 0.8
+_DISTRACTING = 6.0
 _LEADING_CATEGORIES = 3
 
 
@@ -25,8 +26,11 @@ def relevant_items(view: View, question: Question, similarity: PhraseSimilarity)
     if len(items) <= MOST_ITEMS:
         return in_reading_order(items)
     merits = _merits(items, question, similarity)
-    leading = sorted(view.categories, key=lambda each: -merits[each])[:_LEADING_CATEGORIES]
     named = frozenset(kind for finding in question.findings for kind in finding.placement.kinds)
+    of_named = [each for each in view.properties if _owners(each) & named]
+    for category in view.categories:
+        merits[category] -= _DISTRACTING * _is_distracting(category, of_named, question)
+    leading = sorted(view.categories, key=lambda each: -merits[each])[:_LEADING_CATEGORIES]
     for kinds in (named, frozenset(kind for each in leading for kind in each.kinds)):
         for each in view.properties:
             merits[each] += _NEAR * any(owner in kinds or value in kinds for owner, value in each.ends) / 2
@@ -68,6 +72,21 @@ def _merits(items: list[Item], question: Question, similarity: PhraseSimilarity)
             + _COMMON * log10(1 + item.count)
         )
     return merits
+
+
+def _is_distracting(category: Category, of_named: list[Property], question: Question) -> bool:
+    """Whether a category only seems meant: its words are part of a name, or of what a named thing has."""
+    said = {at for at, likeness in question.likeness(category).items() if likeness is Likeness.WHOLE}
+    if not said:
+        return bool(question.likeness(category))
+    if any(is_plural(question.tokens[at].folded) for at in said):
+        return False
+    names = (set(range(each.start, each.end)) for each in question.findings if each.is_exact)
+    properties = (
+        {at for at, likeness in question.likeness(each).items() if likeness is Likeness.WHOLE}
+        for each in of_named
+    )
+    return any(said < name for name in names) or any(said <= words for words in properties)
 
 
 def _owners(each: Property) -> Kinds:

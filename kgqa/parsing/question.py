@@ -80,15 +80,26 @@ class Question:
 
 
 def findings_in(view: View, mentions: Iterable[Mention]) -> list[Finding]:
-    return list(
-        dict.fromkeys(
-            Finding(mention.start, mention.end, each.match not in (Match.PARTIAL, Match.FUZZY), placement)
-            for mention in mentions
-            for each in mention.candidates
-            if each.score >= mention.candidates[0].score - _WIDEST_GAP
-            and (placement := view.placements.get(each.term)) is not None
-        )
+    """Where the mentions' best candidates are, but for words that are only part of a longer name."""
+    found = dict.fromkeys(
+        Finding(mention.start, mention.end, each.match not in (Match.PARTIAL, Match.FUZZY), placement)
+        for mention in mentions
+        for each in mention.candidates
+        if each.score >= mention.candidates[0].score - _WIDEST_GAP
+        and (placement := view.placements.get(each.term, Placement())) != Placement()
     )
+    things = {range(each.start, each.end) for each in found if each.is_exact and each.placement.kinds}
+
+    def is_fragment(finding: Finding) -> bool:
+        is_within = (
+            name.start <= finding.start
+            and finding.end <= name.stop
+            and len(name) > finding.end - finding.start
+            for name in things
+        )
+        return bool(finding.placement.kinds) and any(is_within)
+
+    return [each for each in found if not is_fragment(each)]
 
 
 @lru_cache(maxsize=20_000)
@@ -96,7 +107,7 @@ def _content_words(name: str) -> tuple[str, ...]:
     return tuple(word for word in name.lower().split() if word not in FUNCTION_WORDS)
 
 
-@lru_cache(maxsize=100_000)
+@lru_cache(maxsize=25_000)
 def _compare(word: str, part: str) -> Likeness:
     if stem(word) == stem(part) or lemma(word) == lemma(part):
         return Likeness.PART

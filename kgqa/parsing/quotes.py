@@ -25,7 +25,7 @@ from kgqa.logic.meaning import (
 )
 from kgqa.logic.relations import Datatype
 from kgqa.parsing.choices import Absent, Option, Ungroundable
-from kgqa.parsing.fields import Fields, Place, read_as
+from kgqa.parsing.fields import IDENTIFIERS, Fields, Place, read_as
 from kgqa.parsing.names import Named, Options, Placements, placed
 from kgqa.parsing.sketch import Quote
 from kgqa.schema.paths import Step
@@ -35,7 +35,6 @@ from kgqa.sparql import Term
 TEMPORAL = (Datatype.DATE, Datatype.YEAR)
 
 _SPELLINGS = {True: ("true", "yes", "y", "t", "1"), False: ("false", "no", "n", "f", "0")}
-_IDENTIFIERS = frozenset({"id", "identifier", "number", "code", "no", "notation"})
 _SEXES = {"woman": "female", "girl": "female", "lady": "female", "man": "male", "boy": "male"}
 _RELATED = 0.5
 # What it costs to read a quote otherwise than as an exact name.
@@ -148,7 +147,7 @@ class Quotes:
                 if category.kinds & place.kinds and name in category.names:
                     yield Named(Member(place.value, category.members)), Option(-0.1, ("class as name",))
             for each in fields.properties_of(place.kinds) if is_number else ():
-                is_key = each.is_unique and any(name.endswith(tuple(_IDENTIFIERS)) for name in each.names)
+                is_key = each.is_unique and any(name.endswith(tuple(IDENTIFIERS)) for name in each.names)
                 if is_key and each.datatype is Datatype.NUMBER:
                     truth = Comparison(
                         "=", fields.follow(place, [Step(each)]).value, self.operand(quote, each.datatype)

@@ -82,6 +82,8 @@ def _of_rows(question: Question, rival: Rival) -> dict[str, float]:
         "rows:empty column": any(set(column) == {None} for column in columns),
         "rows:nothing": len(cells) == 1 and str(cells[0]) in _NOTHING,
         "rows:constant column": len(rows) > 2 and any(len(set(column)) == 1 for column in columns),
+        "rows:equal columns": len(rows) > 1 and len(set(columns)) < len(columns),
+        "rows:all ones": len(rows) > 2 and any({str(cell) for cell in column} == {"1"} for column in columns),
         "rows:literals": sum(isinstance(cell, Literal) for cell in cells) / (len(cells) or 1),
         "rows:blank nodes": any(isinstance(cell, BNode) for cell in cells),
         "rows:only the names": set(cells) <= named,
