@@ -10,6 +10,7 @@ from rdflib import Literal, URIRef, Variable
 
 from kgqa.compiler import workarounds
 from kgqa.compiler.names import NOTHING
+from kgqa.compiler.operands import FALSE
 from kgqa.compiler.ordering import order_joins
 from kgqa.sparql import (
     Aggregate,
@@ -32,6 +33,17 @@ def optimise(query: Query) -> Query:
     for each in PASSES:
         query = rewrite(query, each)
     return order_joins(workarounds.divide_without_branching(query))
+
+
+def drop_contradictions(query: object) -> object:
+    """Patterns beside a test that always fails are not worth matching, and Virtuoso may refuse them.
+
+    Before: ``?ship :builder ?yard . FILTER(1 = 0)``
+    After: ``FILTER(1 = 0)``
+    """
+    if isinstance(query, Ask) or (isinstance(query, Select) and not _is_grouped(query)):
+        return replace(query, where=(Filter(FALSE),)) if Filter(FALSE) in query.where else query
+    return query
 
 
 def inline_constants(query: object) -> object:
@@ -126,6 +138,7 @@ def merge_projection(query: object) -> object:
 PASSES: tuple[Callable[[object], object], ...] = (
     merge_groups,
     merge_projection,
+    drop_contradictions,
     inline_constants,
     workarounds.enclose_values,
     workarounds.start_optional_paths,
