@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from rdflib import OWL, RDF, SKOS, BNode, URIRef
 
@@ -31,7 +32,10 @@ def list_categories(outline: Outline, kinds: Kinds, properties: Mapping[Draft, P
     for node, found in kinds.of.items():
         for kind in found:
             members[kind].append(node)
-    categories = [*_classes(outline, kinds, members), *_classless(outline, kinds, members, properties)]
+    categories = [
+        *_merged(_classes(outline, kinds, members)),
+        *_classless(outline, kinds, members, properties),
+    ]
     for defined in outline.defined:
         theirs = frozenset(kind for node in defined.examples for kind in kinds.of.get(node, ()))
         categories.append(
@@ -66,6 +70,22 @@ def _classes(outline: Outline, kinds: Kinds, members: Mapping[Kind, Sequence[Ter
             min(count, seen) if outline.sample.is_whole else count or seen,
             iri,
         )
+
+
+def _merged(categories: Iterable[Category]) -> list[Category]:
+    """Two vocabularies' classes of one name, such as their two for a person, are one category."""
+    merged: dict[object, Category] = {}
+    for each in sorted(categories, key=lambda each: -each.count):
+        first = merged.setdefault(each.names[0] if each.iri else each, each)
+        if first is not each and isinstance(first.members, Instances) and isinstance(each.members, Instances):
+            classes = tuple(dict.fromkeys(first.members.classes + each.members.classes))
+            merged[each.names[0]] = replace(
+                first,
+                members=replace(first.members, classes=classes),
+                kinds=first.kinds | each.kinds,
+                count=first.count + each.count * first.kinds.isdisjoint(each.kinds),
+            )
+    return list(merged.values())
 
 
 def _schema_terms(outline: Outline, iri: URIRef, name: str) -> Set:

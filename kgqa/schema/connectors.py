@@ -153,6 +153,9 @@ class _Flattener:
         """The properties that lie beyond a draft whose values are connectors."""
         onward = self._onward(way)
         marker, siblings = self._siblings(way, onward)
+        if marker and marker.terms == (RDF.type,):  # Names and identifiers may each be of several sorts.
+            yield from (draft for sibling in siblings for draft in self.through(sibling, depth))
+            return
         # Heights and widths make no sense as one property. Several sorts of name do.
         is_general = not siblings or (self._is_general(way, siblings) and not self._are_numbers(way, onward))
         for sibling in (each for each in siblings if not (is_general and each.names[0] == way.names[0])):
@@ -191,6 +194,8 @@ class _Flattener:
                 continue
             is_value = step in values or (len(onward) == 1 and step.is_label)
             longer = self._extend(way, step, links, is_value=is_value, is_shared=len(onward) > 1)
+            if step.is_label and not is_value and self._is_caption(longer, way):
+                continue
             ends = {value for value in values_of(links) if value not in self._connectors}
             if ends:
                 made.append(replace(longer, links=leading_to(links, ends)))
@@ -212,6 +217,11 @@ class _Flattener:
         is_name = way.is_label or (is_value and len(terms) == 2 and self._names_owners(way))
         return Draft(names, path, links, terms, is_label=is_name and is_value).with_relation(name=names[0])
 
+    def _is_caption(self, label: Draft, way: Draft) -> bool:
+        """Whether a connector's label is only there for developers, as "Production of the vase" is."""
+        texts = values_of(label.links)
+        return not self._defined_names(label.terms, way) and len(set(texts)) == len(texts)
+
     def _names_owners(self, way: Draft) -> bool:
         sample, labels = self._outline.sample, self._outline.profile.label_predicates
         has_labels = any(label in sample.facts(owner) for owner in way.links for label in labels)
@@ -219,7 +229,7 @@ class _Flattener:
 
     def _defined_names(self, terms: tuple[str, ...], way: Draft) -> Names:
         """Those that a vocabulary has for the path, or for its longest end."""
-        if any(isinstance(part, Having) for part in way.routes[0][-1:]):
+        if isinstance(way.routes[0][-1], Having):  # A sibling is named after its sort.
             return ()
         found = (self._outline.vocabularies.define(*terms[start:]).names for start in range(len(terms) - 1))
         return next((names for names in found if names), ())
@@ -230,9 +240,11 @@ class _Flattener:
         markers = (
             each for each in onward if self._outline.has_role(each, "type") and len(each.routes[0]) == 1
         )
-        for marker in sorted(markers, key=lambda each: each.terms == (RDF.type,)):
+        for marker in sorted(markers, key=lambda each: each.terms != (RDF.type,)):
             sorts = inverted({node: marker.links[node] for node in nodes if node in marker.links})
             # A sort that all have tells nothing apart, but it may be all that says what they are.
+            if marker.terms == (RDF.type,) and sum(map(len, sorts.values())) != len(nodes):
+                continue  # Classes that overlap, or that some nodes lack, would repeat or lose values.
             if len(sorts) > 1 or (marker.terms != (RDF.type,) and self._outline.has_role(way, "designation")):
                 commonest = sorted(
                     filter(is_writable, sorts), key=lambda sort: (-len(sorts[sort]), str(sort))

@@ -9,6 +9,7 @@ from rdflib import OWL, RDF, URIRef
 
 from kgqa.linking import Profile
 from kgqa.linking.schema import extracted_among, is_meta
+from kgqa.logic.meaning import Instances
 from kgqa.logic.relations import IN_GRAPH
 from kgqa.schema.axioms import apply_characteristics, follow_same_as, gather_subproperties, merge_inverses
 from kgqa.schema.categories import list_categories
@@ -122,7 +123,14 @@ def _states_facts(outline: Outline, predicate: URIRef) -> bool:
 
 def _usual_categories(categories: Sequence[Category], kinds: Kinds, profile: Profile) -> dict[Kind, Category]:
     usual = {kind: each for each in categories if each.iri is None for kind in each.kinds}
-    by_class = {each.iri: each for each in categories}
+    # The narrowest category of a class comes last, and so stays.
+    by_class = {
+        iri: each
+        for each in categories
+        if isinstance(each.members, Instances)
+        for iri in each.members.classes
+    }
+    by_class |= {each.iri: each for each in categories if each.iri}
     for classes, kind in sorted(
         kinds.typed.items(), key=lambda item: profile.class_(usual_class(item[0], profile)).count
     ):

@@ -69,7 +69,7 @@ class Placer:
                     look_up(requests.endpoint, SUBJECT, things, typed),
                 ]
             columns = (SUBJECT, PREDICATE, OBJECT, _CLASS)
-            queries.append(Select(columns, (Union(tuple(branches)),), limit=_MOST_ROWS))
+            queries.append(Select(columns, (Union(tuple(branches)),), limit=_MOST_ROWS, in_order=True))
         found: dict[Term, Contacts] = defaultdict(Contacts)
         for rows in requests.each(queries):
             for subject, predicate, value, class_ in rows:

@@ -134,7 +134,7 @@ class Sampler:
                 _owners(each, depth - 1) for each, some in zip(selections, nodes, strict=True) if not some
             ]
             if depth:
-                self._fetch([(selection,) for selection in unowned], _BLANK_DEPTH)
+                self._fetch([(selection,) for selection in unowned], _BLANK_DEPTH - 2)
             selections = [
                 each
                 for each, some in zip(selections, nodes, strict=True)
@@ -195,7 +195,7 @@ class Sampler:
     def _facts(self, where: Group) -> Select:
         if self._profile.sampled:  # A big public graph has each text in hundreds of languages.
             where += (Filter(any_of([call("!", call("isLiteral", OBJECT)), is_english(OBJECT)])),)
-        return Select((SUBJECT, PREDICATE, OBJECT), where, limit=_MOST_ROWS)
+        return Select((SUBJECT, PREDICATE, OBJECT), where, limit=_MOST_ROWS, in_order=True)
 
     def _among(self, variable: Variable, nodes: Sequence[Term], *patterns: Triple) -> Group:
         return look_up(self._requests.endpoint, variable, nodes, *patterns)
@@ -203,7 +203,7 @@ class Sampler:
     def _select(self, selections: Sequence[Select]) -> list[list[Term]]:
         numbered = [(selection, Bind(Literal(index), _NUMBER)) for index, selection in enumerate(selections)]
         queries = [
-            Select((_NUMBER, _SEED), (Union(tuple(some)),), limit=_MOST_ROWS)
+            Select((_NUMBER, _SEED), (Union(tuple(some)),), limit=_MOST_ROWS, in_order=True)
             for some in batches(numbered, _PATTERNS_PER_QUERY)
         ]
         nodes: list[list[Term]] = [[] for _ in selections]
@@ -237,7 +237,7 @@ class Sampler:
         ][: 4 * _NODES_PER_QUERY]
         self._traced.update(orphans)
         queries = [
-            Select((OBJECT, SUBJECT), self._among(OBJECT, some, FACT), limit=10 * len(some))
+            Select((OBJECT, SUBJECT), self._among(OBJECT, some, FACT), limit=10 * len(some), in_order=True)
             for some in batches(orphans, _NODES_PER_QUERY)
         ]
         rows: list[Row] = [row for rows in self._requests.each(queries) for row in rows]

@@ -58,6 +58,7 @@ def test_events_names_and_dimensions_become_properties_of_their_owner(see):
     assert seen.values("jug", "accession number") == ["1921.7"]
     assert (seen.values("jug", "height"), seen.values("jug", "width")) == (["31"], ["18"])
     assert seen["height"].path[-1].unit == "cm"
+    assert "production name" not in seen.names
     assert seen.view.placements[EX.jug].kinds == seen.category("object").kinds
     assert seen.members("object") == ["Harvest Jug"]
 

@@ -156,3 +156,8 @@ def test_a_failure_to_read_anything_is_not_an_empty_schema(see, monkeypatch):
     monkeypatch.setattr(Requests, "_rows", time_out)
     with pytest.raises(EndpointTimeout):
         see(FLEET)
+
+
+def test_two_classes_of_one_name_are_one_category(see):
+    seen = see(':ada a foaf:Person ; rdfs:label "Ada" . :ivo a schema:Person ; rdfs:label "Ivo" .')
+    assert seen.members("person") == ["Ada", "Ivo"]
