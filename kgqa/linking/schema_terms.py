@@ -34,13 +34,16 @@ class SchemaTerms:
 
     def __init__(self, profile: Profile) -> None:
         self._profile = profile
-        self._cues = [cue for predicate, cue in _CUES.items() if predicate in profile.predicates]
+        self._cues = {predicate: cue for predicate, cue in _CUES.items() if predicate in profile.predicates}
 
     def hits(self, tokens: Sequence[Token], wording: Wording) -> list[Hit]:
         text = " ".join(token.folded for token in tokens)
-        if self._profile.sampled or not any(cue.search(text) for cue in self._cues):
+        asked = {predicate for predicate, cue in self._cues.items() if cue.search(text)}
+        if self._profile.sampled or not asked:
             return []
         hits = Aligner(wording, ()).hits(self._index.search(wording))
+        if asked == {RDFS.subClassOf}:
+            hits = [hit for hit in hits if hit.name.term in self._profile.classes]
         return [hit for hit in hits if hit.match in (Match.EXACT, Match.PLURAL)]
 
     @cached_property

@@ -13,7 +13,7 @@ from kgqa.logic.meaning import Instances
 from kgqa.logic.relations import IN_GRAPH
 from kgqa.schema.axioms import apply_characteristics, follow_same_as, gather_subproperties, merge_inverses
 from kgqa.schema.categories import list_categories
-from kgqa.schema.connectors import flatten_connectors
+from kgqa.schema.flattening import flatten_connectors
 from kgqa.schema.kinds import Kinds, usual_class
 from kgqa.schema.lists import read_lists
 from kgqa.schema.names import Namer
