@@ -11,6 +11,7 @@ from torch.nn import functional
 from benchmarks.common import argument_parser
 from benchmarks.training.batches import IGNORED, batches, encode, tensors
 from benchmarks.training.export import export
+from benchmarks.training.generated import generate
 from benchmarks.training.network import WIDTH, Network
 from benchmarks.training.schemas import Example
 from benchmarks.training.spider import is_held_out, read_spider
@@ -26,6 +27,7 @@ _CHECKED = 480
 def read_examples(data: Path) -> tuple[list[Example], dict[str, list[Example]]]:
     """Those to train on, and by source those of the schemas that are held out."""
     spider, written = list(read_spider(data)), list(read_corpus())
+    written += generate(list(dict.fromkeys(each.schema for each in written)), random.Random(SEED))
     held_out = {
         "spider": [each for each in spider if is_held_out(each.schema.name)],
         "written": list(read_corpus(paths=sorted(HELD_OUT.glob("*.txt")))),

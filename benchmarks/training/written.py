@@ -40,7 +40,7 @@ def read_corpus(faults: list[str] | None = None, paths: list[Path] | None = None
             )
             first = next((at for at, line in enumerate(lines) if line.startswith(" ")), len(lines) + 1) - 1
             try:
-                reader = _SketchReader(_schema(name, lines[:first]))
+                reader = SketchReader(_schema(name, lines[:first]))
             except Fault as fault:
                 faults.append(f"{path.name}, schema {name}: {fault}")
                 continue
@@ -89,7 +89,7 @@ def _schema(name: str, lines: list[str]) -> Schema:
     return Schema(name, tables)
 
 
-class _SketchReader:
+class SketchReader:
     def __init__(self, schema: Schema) -> None:
         self._model = Model(schema, Style(), random.Random(0))
         self._moves = self._model.moves()
