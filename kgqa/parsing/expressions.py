@@ -36,7 +36,7 @@ _SIGNS: dict[str, m.Sign] = {
 _ARITHMETIC: dict[str, Any] = {"plus": "+", "minus": "-", "times": "*", "ratio": "/", "gap": "gap"}
 _FIGURES = (Datatype.NUMBER, *TEMPORAL)
 _NO = frozenset({"no", "n", "false", "f", "0", "not"})
-_OF_THE_ROW = _KEY = 0.1
+_OF_THE_ROW = _AS_SAID = 0.1
 _HUNDRED = m.Constant(Literal(100))
 
 
@@ -79,7 +79,7 @@ class Expressions:
                 return _constant(operator)
             case Call(operator) if operator in AGGREGATES:
                 return self._aggregate(node)
-            case Call(operator, (left, right)) if operator in _ARITHMETIC:
+            case Call(operator, (left, right)) if operator in _ARITHMETIC and left != right:
                 return m.Arithmetic(_ARITHMETIC[operator], self._number(left), self._number(right))
             case Call("share", (Call() as figure,)):
                 return _percentage(self._aggregate(figure), self._aggregate(figure, per=()))
@@ -106,20 +106,20 @@ class Expressions:
         return place.value
 
     def column(self, node: Node) -> m.Value:
-        """A value as people want to see it: a thing rather than its key, and a name if it has no label."""
+        """A value as people want to see it: a thing rather than its name or key, unless they ask for that."""
         if not isinstance(node, Field):
             return self.value(node)
-        place = self.place(node)
+        fields, place = self._fields, self.place(node)
         if (
             place.step
             and place.owner
-            and self._fields.is_unasked_key(place.step.along)
-            and self._fields.label(place.owner)
+            and fields.stands_for_owner(place.step.along)
+            and fields.label(place.owner)
         ):
-            place = self._fields.choices.choose(
-                [(place.owner, Option(0, ("thing for key",))), (place, Option(_KEY))]
+            place = fields.choices.choose(
+                [(place.owner, Option()), (place, Option(_AS_SAID, ("name or key",)))]
             )
-        return self._fields.stand_in_label(place).value
+        return fields.stand_in_label(place).value
 
     def ordered(self, node: Node) -> m.Value:
         """A value to sort or compare by: things go by their figure or their label."""
@@ -129,7 +129,7 @@ class Expressions:
 
     def truth(self, node: Node) -> m.Truth:
         match node:
-            case Call(operator, (left, right)) if operator in _SIGNS:
+            case Call(operator, (left, right)) if operator in _SIGNS and left != right:
                 return self._comparison(_SIGNS[operator], left, right)
             case Call("between", (value, low, high)):
                 return m.And((self._comparison(">=", value, low), self._comparison("<=", value, high)))
@@ -238,7 +238,7 @@ class Expressions:
                 return _percentage(
                     m.Aggregate("count", things, passes, per), m.Aggregate("count", things, where, per)
                 )
-            case Call("count", (counted,)):
+            case Call("count", (counted,)) if not self._is_constant_in_groups(counted, per):
                 return m.Aggregate("count", self.value(counted), where, per)
             case Call("min" | "max" as function, (figure,)):
                 return m.Aggregate(function, self.ordered(figure), where, per)
@@ -252,6 +252,11 @@ class Expressions:
                 )
         raise Ungroundable
 
+    def _is_constant_in_groups(self, counted: Node, per: tuple[m.Value, ...] | None) -> bool:
+        """To count each group's own key gives 1, unless the one column counts the groups."""
+        is_only_column = self._sketch.arguments("show") == [Call("count", (counted,))]
+        return per is None and not is_only_column and self._sketch.arguments("by") == [counted]
+
     def _counted_for(self, test: m.Truth) -> m.Value:
         """A percentage is of the rows' things, or if those are the groups, of what is tested."""
         tested = next((each.owner for each in _attributes_in(test)), m.This())
@@ -261,6 +266,8 @@ class Expressions:
         """That the first column's value also occurs in a row that passes the test."""
         first = next(iter(self._sketch.arguments("show")), Field())
         first = first.arguments[0] if isinstance(first, Call) and first.operator == "count" else first
+        if not isinstance(first, Field):
+            raise Ungroundable
         return self.truth(
             Call("in", (first, Sketch(self._root, (Call("show", (first,)), Call("where", (test,))))))
         )

@@ -17,6 +17,7 @@ from kgqa.schema.view import Category, Path, Property, View
 
 IDENTIFIERS = frozenset({"id", "identifier", "number", "code", "no", "notation", "key"})
 
+_NAMES = frozenset({"name", "title", "label", "called"})
 _SLACK = 1.0
 _WELL_NAMED, _SHARED = 0.45, 0.3
 
@@ -83,10 +84,12 @@ class Fields:
         own = [each for each in texts if each.names[0] in nouns and each.is_single]
         return self.follow(place, [Step(own[0])]) if own and not self.label(place) else place
 
-    def is_unasked_key(self, along: Property) -> bool:
-        """Whether a property is an identifier, and the question has no word for one."""
-        words = (singular(token.folded) for token in self.question.tokens)
-        return along.is_unique and along.names[0].split()[-1:] == ["id"] and IDENTIFIERS.isdisjoint(words)
+    def stands_for_owner(self, along: Property) -> bool:
+        """Whether a property is a label or a key that the question has no word for."""
+        words = {singular(token.folded) for token in self.question.tokens}
+        if along.is_label:
+            return words.isdisjoint(_NAMES) and not self.question.likeness(along)
+        return along.is_unique and along.names[0].split()[-1:] == ["id"] and words.isdisjoint(IDENTIFIERS)
 
     def literal(self, place: Place, *datatypes: Datatype) -> Place:
         """The place itself, or for things their only attribute of these datatypes, or else their label."""

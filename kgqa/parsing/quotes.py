@@ -156,7 +156,7 @@ class Quotes:
             place = fields.literal(place)
         if place.datatype is Datatype.THING or not place.step:
             return
-        for term in place.step.along.values:
+        for term in () if place.step.along.is_label else place.step.along.values:
             if _stands_for(fold(str(term)), fold(text)):
                 yield Named(Member(place.value, Things((term,))), (term,)), Option(_BY_PROPERTY, ("code",))
         for code in _codes_for(fold(text)) if place.step.along.is_label else ():
@@ -185,5 +185,5 @@ def _codes_for(word: str) -> list[str]:
 def _stands_for(stored: str, words: str) -> bool:
     """Whether a stored value is a code, an abbreviation or a synonym of the words."""
     initials = "".join(word[0] for word in words.split())
-    is_short = stored == initials or (len(stored) > 2 and words.startswith(stored))
+    is_short = stored == initials or (len(stored) > 2 and words.startswith(stored) and " " not in words)
     return is_short or stored in _codes_for(words) or relatedness(stored, words) >= _RELATED
