@@ -40,7 +40,7 @@ def compiled(item: dict, model: Model) -> Query:
     example = Example(model.schema, tokens, quoted(sketch, tokens))
     in_view = SketchWriter(replace(example, tokens=tokenize(item["question"])), model).sketch(example.sketch)
     return compile_meaning(
-        next(Grounder(Question(tokens), (), model.view, model.paths).ground(in_view)).meaning
+        next(Grounder(Question(tokens), None, model.view, model.paths).ground(in_view)).meaning
     )
 
 

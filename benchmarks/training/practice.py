@@ -109,7 +109,7 @@ def _with_gold(kg: kgqa.KnowledgeGraph, model: Model, example: Example) -> Itera
 
 
 def _answer(kg: kgqa.KnowledgeGraph, model: Model, example: Example, sketch: Sketch) -> kgqa.Answer:
-    grounder = Grounder(Question(example.tokens), (), model.view, Paths(model.view.properties))
+    grounder = Grounder(Question(example.tokens), None, model.view, Paths(model.view.properties))
     reading = Reading(compile_meaning(next(grounder.ground(sketch)).meaning))
     return kgqa.Answer(kg.connection, Interpretation("", (reading,)))
 

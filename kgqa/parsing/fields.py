@@ -19,6 +19,7 @@ IDENTIFIERS = frozenset({"id", "identifier", "number", "code", "no", "notation",
 
 _NAMES = frozenset({"name", "title", "label", "called"})
 _SLACK = 1.0
+_MOST_FAN_OUTS = 3  # Each multiplies the rows that a store must go through.
 _WELL_NAMED, _SHARED = 0.45, 0.3
 
 
@@ -101,7 +102,8 @@ class Fields:
         return self.label(place) or place
 
     def _choose_way(self, start: Kinds, waypoints: Sequence[Waypoint]) -> Way:
-        ways = self.paths.through(start, waypoints, slack=_SLACK)
+        found = self.paths.through(start, waypoints, slack=_SLACK)
+        ways = [way for way in found if sum(not step.is_single for step in way.steps) <= _MOST_FAN_OUTS]
         if not ways:
             raise Ungroundable
         known = {way.steps[:end] for way in self._ways.values() for end in range(1, len(way.steps) + 1)}

@@ -38,8 +38,10 @@ class Grounding:
 
 @dataclass(frozen=True)
 class Grounder:
+    """With no ``mentions`` from a linker, names are compared as text."""
+
     question: Question
-    mentions: Sequence[Mention]
+    mentions: Sequence[Mention] | None
     view: View
     paths: Paths
 

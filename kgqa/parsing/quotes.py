@@ -37,6 +37,7 @@ TEMPORAL = (Datatype.DATE, Datatype.YEAR)
 _SPELLINGS = {True: ("true", "yes", "y", "t", "1"), False: ("false", "no", "n", "f", "0")}
 _SEXES = {"woman": "female", "girl": "female", "lady": "female", "man": "male", "boy": "male"}
 _RELATED = 0.5
+_LONGEST_CODE = 2
 # What it costs to read a quote otherwise than as an exact name.
 _OTHER_WORDS, _LESSER_NAME, _BY_PROPERTY, _UNLINKED = 1.5, 2.0, 0.4, 1.2
 
@@ -44,7 +45,7 @@ _OTHER_WORDS, _LESSER_NAME, _BY_PROPERTY, _UNLINKED = 1.5, 2.0, 0.4, 1.2
 class Quotes:
     """``named`` has the terms for each quote that was read as a name, and ``skipped`` its other tokens."""
 
-    def __init__(self, fields: Fields, mentions: Sequence[Mention]) -> None:
+    def __init__(self, fields: Fields, mentions: Sequence[Mention] | None) -> None:
         self._fields, self._mentions = fields, mentions
         self._tokens = fields.question.tokens
         self.named: dict[Quote, tuple[Term, ...]] = {}
@@ -118,7 +119,7 @@ class Quotes:
         return named.truth
 
     def _linked(self, place: Place, quote: Quote) -> Options:
-        for mention in self._mentions:
+        for mention in self._mentions or ():
             shared = min(mention.end, quote.end) - max(mention.start, quote.start)
             if shared <= 0:
                 continue
@@ -161,6 +162,12 @@ class Quotes:
                 yield Named(Member(place.value, Things((term,))), (term,)), Option(_BY_PROPERTY, ("code",))
         for code in _codes_for(fold(text)) if place.step.along.is_label else ():
             yield Named(TextTest("equals", place.value, code)), Option(_UNLINKED - 0.1, ("code", "unlinked"))
+        # The linker would have found a label, unless it is a number or a short code.
+        is_findable = (
+            place.step.along.is_label and len(text) > _LONGEST_CODE and not any(map(str.isdigit, text))
+        )
+        if is_findable and self._mentions is not None:
+            return
         if quantity and (isinstance(quantity.value, date) or quantity.is_year):
             truth = Comparison("=", read_as(place, Datatype.DATE).value, self.operand(quote, Datatype.DATE))
             yield Named(truth), Option(_UNLINKED + 0.1, ("unlinked",))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from kgqa.connection import Connection
@@ -13,19 +14,32 @@ from kgqa.matching.lessons import lessons_of
 from kgqa.parsing.parser import Parsed, parse
 from kgqa.ranking.rivals import Rival, learned_rivals, tried
 
-_RULE_READINGS = 3
+_LEARNED_TRIED, _OTHERS_TRIED, _IN_REACH = 5, 3, 0.08
 _MOST_TURNS = 5
 
 
 class Contest(NamedTuple):
-    parsed: Parsed
+    """The ``rivals`` were tried at the endpoint. The ``outsiders`` were too unlikely to be worth a request."""
+
     rivals: list[Rival]
+    outsiders: list[Rival]
 
 
 def hold_contest(connection: Connection, parsed: Parsed, ruled: Sequence[Reading]) -> Contest:
     """``ruled`` are the readings of gAnswer's frameworks, best first."""
-    by_rules = (Rival(each, rank=rank) for rank, each in enumerate(ruled[:_RULE_READINGS]))
-    return Contest(parsed, tried(connection, [*learned_rivals(parsed), *by_rules]))
+    learned = list(learned_rivals(parsed))
+    by_rules = [Rival(each, rank=rank) for rank, each in enumerate(ruled)]
+    rivals = tried(connection, [*_take_best(learned, _LEARNED_TRIED), *_take_best(by_rules, _OTHERS_TRIED)])
+    if learned and all(rival.rows == [] for rival in rivals if rival.proposal):
+        rivals += tried(connection, _take_best(learned, _OTHERS_TRIED))
+    return Contest(rivals, sorted([*learned, *by_rules], key=lambda each: -each.claim))
+
+
+def _take_best(waiting: list[Rival], most: int) -> list[Rival]:
+    """Remove and return the first rivals, as far as they are within reach of the best."""
+    best = list(takewhile(lambda each: each.claim >= _IN_REACH * waiting[0].claim, waiting[:most]))
+    del waiting[: len(best)]
+    return best
 
 
 def parse_turn(connection: Connection, question: str, before: Sequence[str] = ()) -> Parsed:

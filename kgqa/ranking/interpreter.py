@@ -21,6 +21,7 @@ from kgqa.sparql import Select
 #: Below this an answer is a guess.
 LIKELY = 0.5
 
+_READINGS = 10
 _LESSON_FEATURES = ("link:taught", "class:taught")
 # A question is declined when the graph probably has no answer and the best reading is improbable too.
 _LEAST_ANSWERABLE, _IMPROBABLE = 0.5, 0.25
@@ -41,11 +42,12 @@ def interpret(
     ruled = () if follows or strategy == LEARNED else matching.interpret(connection, question).readings
     if ruled and _rests_on_lessons(connection, ruled[0]):
         return Interpretation(question, tuple(merge(connection.endpoint, ruled, taught)))
-    rivals = hold_contest(connection, parsed, ruled).rivals
+    rivals, outsiders = hold_contest(connection, parsed, ruled)
     ranked, answerable = default_judge().rank(parsed, rivals)
     own = [_reading_for(each, rivals) for each in ranked]
     if own and own[0].method == LEARNED and ranked[0].proposal:
         own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
+    own += [replace(each.reading, confidence=0.0) for each in outsiders[: max(0, _READINGS - len(own))]]
     readings = tuple(merge(connection.endpoint, own, () if follows else taught))
     reason = unreadable(tokenize(question), is_first=not before) or _why_not(
         connection, parsed, readings, answerable

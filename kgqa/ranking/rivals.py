@@ -40,6 +40,11 @@ class Rival:
     rows: Sequence[Row] | None = None
     answer: Hashable = None
 
+    @property
+    def claim(self) -> float:
+        """The probability that its own parser gives it."""
+        return self.proposal.probability if self.proposal else self.reading.confidence
+
 
 def learned_rivals(parsed: Parsed) -> Iterator[Rival]:
     for proposal in parsed.proposals:
