@@ -459,7 +459,7 @@ class KnowledgeGraph:
         """The question's readings for retrieval, which can do without them if they take too long."""
         try:
             with time_limit(self.connection.timeout / 2):
-                readings = self._interpret(question, "auto").readings
+                found = self._interpret(question, "auto")
         except EndpointTimeout:
             return []
         return [
@@ -468,7 +468,7 @@ class KnowledgeGraph:
                 tuple(term for each in reading.alignments if each.role == "name" for term in each.terms),
                 reading.confidence,
             )
-            for reading in readings
+            for reading in (() if found.is_declined else found.readings)
         ]
 
     def _fall_back(self, answer: Answer, gaps: Iterable[str]) -> Answer:

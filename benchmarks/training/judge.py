@@ -18,6 +18,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from rdflib import URIRef
+
 import kgqa
 from benchmarks.rows import has_gold_rows
 from benchmarks.training.fitting import fit_chance, fit_ranking, winners
@@ -31,13 +33,14 @@ from kgqa.ranking.contest import hold_contest, parse_turn
 from kgqa.ranking.evidence import features_of
 from kgqa.ranking.ranker import answer_numbers
 from kgqa.ranking.rivals import ROWS_TRIED, Rival
+from kgqa.sparql import descendants
 
 SHIPPED = Path(kgqa.__file__).parent / "ranking/data/ranker.json"
 
 _SAMPLE_GRAPHS = ("company", "dining", "league", "library", "wildlife")
 _QUESTIONS_OF = {
     **{f"{name}/train.jsonl": 70 for name in _SAMPLE_GRAPHS},
-    **{f"depleted-{name}/train.jsonl": 15 for name in ("company", "league", "library", "metaqa")},
+    **{f"depleted-{name}/train.jsonl": 25 for name in ("company", "league", "library", "metaqa")},
     "geo/train.jsonl": 160,
     **{f"metaqa/train-{hops}hop.jsonl.gz": 50 for hops in (1, 2, 3)},
     **{f"pathquestion/train-{hops}hop.jsonl.gz": 50 for hops in (2, 3)},
@@ -98,11 +101,13 @@ def _judged(kg: kgqa.KnowledgeGraph, graph: str, item: Item) -> Judged:
     ]
     marks = [float(_is_right(kg, rival, item)) for rival in rivals]
     return Judged(
-        question, rows, answer_numbers(rivals), marks, graph, bool(item.get("rows") or item.get("answers"))
+        question, rows, answer_numbers(rivals), marks, graph, not item.keys().isdisjoint({"rows", "answers"})
     )
 
 
 def _is_right(kg: kgqa.KnowledgeGraph, rival: Rival, item: Item) -> bool:
+    if "deleted" in item:  # The right reading finds nothing.
+        return rival.rows == [] and URIRef(item["predicate"]) in descendants(rival.reading.query)
     if not rival.rows or not (item.get("rows") or item.get("answers")):
         return False
     is_whole = len(rival.rows) < ROWS_TRIED

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from kgqa.answer import Answer
 from kgqa.connection import Connection
@@ -127,7 +127,11 @@ def _interpretation_of(answer: object) -> Interpretation:
     if answer is None:
         return Interpretation("")
     if isinstance(answer, Answer):
-        return answer.interpretation
+        found = answer.interpretation
+        if not found.is_declined:
+            return found
+        # No guess was given as the answer. The rules' own say best which words they could not use.
+        return replace(found, readings=tuple(sorted(found.readings, key=lambda each: not each.features)))
     if isinstance(answer, str):
         return Interpretation("", (Reading(parse(answer), method="given"),))
     raise InputError(f"refine takes an Answer, a SPARQL query or None, not {type(answer).__name__}.")

@@ -76,6 +76,8 @@ def _meaning(sketch: Sketch, fields: Fields, quotes: Quotes) -> m.Meaning:
     def values(operator: str) -> Values:
         return tuple(dict.fromkeys(map(ground.value, sketch.arguments(operator))))
 
+    # A name that the graph lacks explains more than a property does, so conditions come first.
+    tests = tuple(map(ground.truth, sketch.arguments("where")))
     shown = (
         _details(root, fields) if node == Call("details") else [ground.column(node)]
         for node in sketch.arguments("show")
@@ -84,7 +86,7 @@ def _meaning(sketch: Sketch, fields: Fields, quotes: Quotes) -> m.Meaning:
     clauses = Clauses(
         root.members,
         columns=tuple(dict.fromkeys(chain(*shown))),
-        tests=tuple(map(ground.truth, sketch.arguments("where"))),
+        tests=tests,
         claims=tuple(map(ground.truth, sketch.arguments("always"))),
         keys=values("by"),
         orders=tuple(m.Order(ground.ordered(each.arguments[0]), each.operator == "desc") for each in sorts),

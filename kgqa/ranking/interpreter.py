@@ -35,11 +35,11 @@ def interpret(
     taught: Sequence[Reading] = (),
 ) -> Interpretation:
     """``before`` are the questions that it may follow. ``taught`` readings compete by their ``score``."""
-    if strategy not in ("auto", LEARNED):
+    if strategy not in ("auto", "learned"):
         return matching.interpret(connection, question, strategy=strategy, extra=taught)
     parsed = parse_turn(connection, question, before)
     follows = tuple(before) if parsed.question.history else ()
-    ruled = () if follows or strategy == LEARNED else matching.interpret(connection, question).readings
+    ruled = () if follows or strategy == "learned" else matching.interpret(connection, question).readings
     if ruled and _rests_on_lessons(connection, ruled[0]):
         return Interpretation(question, tuple(merge(connection.endpoint, ruled, taught)))
     rivals, outsiders = hold_contest(connection, parsed, ruled)

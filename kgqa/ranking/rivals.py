@@ -19,7 +19,7 @@ from kgqa.parsing.question import Likeness, Question
 from kgqa.schema.view import Category
 from kgqa.sparql import Ask, Step, Term
 
-LEARNED = "learned"
+LEARNED = "learned parser"
 ROWS_TRIED = 200
 
 _SHARE_OF_TIME = 0.25

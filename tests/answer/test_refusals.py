@@ -25,7 +25,7 @@ def reading_as(serve_rdf, monkeypatch):
     def connect(*queries):
         readings = tuple(Reading(query, 0.5) for query in queries)
         monkeypatch.setattr(
-            matching, "interpret", lambda _, text, **__: matching.Interpretation(text, readings)
+            "kgqa.graph.interpret", lambda _, text, *__: matching.Interpretation(text, readings)
         )
         return kgqa.connect(**serve_rdf(DEMO_FILE))
 

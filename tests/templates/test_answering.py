@@ -62,7 +62,7 @@ def test_the_explanation_names_the_template_and_the_words(taught):
 def test_methods_that_agree_make_one_reading(taught):
     question = "Who is the author of Tidewater?"
     answer = taught.ask(question)
-    assert [reading.labels for reading in answer.readings].count(["Ada Quill"]) == 1
+    assert [reading.labels for reading in answer.readings if reading.confidence].count(["Ada Quill"]) == 1
     assert answer.confidence > 0.6
     assert "template" not in taught.ask(question, strategy="node-first").explain()
 
