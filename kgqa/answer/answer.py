@@ -17,7 +17,7 @@ from kgqa.answer.picture import draw_query
 from kgqa.answer.support import Fact, sources_of, supporting_triples
 from kgqa.compiler import compile_meaning, non_numbers, rows_behind
 from kgqa.connection import Connection
-from kgqa.endpoint import Row, Table, time_limit, watch_completeness
+from kgqa.endpoint import Endpoint, Row, Table, time_limit, watch_completeness
 from kgqa.errors import InputError, KgqaError
 from kgqa.language import plural
 from kgqa.logic.english import say, say_value
@@ -177,9 +177,7 @@ class Answer:
         if self._triples is None:
             with time_limit(self._connection.timeout):
                 endpoint, reading = self._connection.endpoint, self.reading
-                self._triples = (
-                    supporting_triples(endpoint, _query_behind(reading)) if reading and self else []
-                )
+                self._triples = _support_of(endpoint, reading) if reading and self else []
         return list(self._triples)
 
     def sources(self, triples: Sequence[Fact]) -> list[tuple[str, ...]]:
@@ -315,6 +313,10 @@ class Answer:
 def _query_behind(reading: Reading) -> Query:
     """The query for the rows that the figures come from, which states each pattern once."""
     return reading.query if reading.meaning is None else compile_meaning(rows_behind(reading.meaning))
+
+
+def _support_of(endpoint: Endpoint, reading: Reading) -> list[Fact]:
+    return supporting_triples(endpoint, _query_behind(reading), in_stages=reading.meaning is not None)
 
 
 def _labelled(term: Term | None, label: str) -> dict[str, str] | None:

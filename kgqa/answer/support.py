@@ -28,7 +28,9 @@ from kgqa.sparql import (
     Term,
     Triple,
     Union,
+    Values,
     in_scope,
+    is_writable,
     substitute,
     variables_in,
     walk,
@@ -38,11 +40,15 @@ Fact: TypeAlias = tuple[Term, Term, Term]
 _Guards: TypeAlias = tuple[Variable, ...]
 
 _MATCHES = 50
+_SUBQUERY_ROWS = 200
 
 
-def supporting_triples(endpoint: Endpoint, query: Query) -> list[Fact]:
-    """The triples that the query's first matches consist of. It takes one request."""
-    witness = _Witness(query)
+def supporting_triples(endpoint: Endpoint, query: Query, *, in_stages: bool = False) -> list[Fact]:
+    """The triples that the query's first matches consist of.
+
+    It takes one request and, ``in_stages``, another for each subquery.
+    """
+    witness = _StagedWitness(query, endpoint) if in_stages else _Witness(query)
     where = witness.open(query.where if isinstance(query, Ask) else (replace(query, graphs=()),), ())
     variables = in_scope(where)
     matches: list[dict[object, Term | None]] = [{}]
@@ -139,3 +145,29 @@ class _Witness:
     def _renamed(self, patterns: Group, keep: tuple[Variable, ...]) -> Group:
         hidden = [variable for variable in variables_in(patterns) if variable not in keep]
         return substitute(patterns, dict(zip(hidden, self._fresh, strict=False)))
+
+
+class _StagedWitness(_Witness):
+    """Puts each subquery's rows in its place, for a query that also opens them all can exhaust Virtuoso."""
+
+    def __init__(self, query: Query, endpoint: Endpoint) -> None:
+        super().__init__(query)
+        self._endpoint = endpoint
+        self._graphs = query.graphs
+
+    def _open_branch(self, branch: Group, guards: _Guards) -> Group:
+        """Virtuoso may refuse a BIND in a branch, so the branch is marked by a row of its own."""
+        taken = next(self._fresh)
+        mark = Select((taken,), (Values((taken,), ((Literal(1),),)),))
+        return (*self.open(branch, (*guards, taken)), mark)
+
+    def _open_subquery(self, query: Select, others: Group, guards: _Guards) -> Group:
+        shared = tuple(column for column in query.columns if isinstance(column, Variable))
+        is_bar = not shared and any(isinstance(pattern, Triple) for pattern in walk(others))
+        inner = () if is_bar else self.open(self._renamed(query.where, keep=shared), guards)
+        if not (others or (shared and (query.limit is not None or query.having))):
+            return inner
+        limit = min(query.limit or _SUBQUERY_ROWS, _SUBQUERY_ROWS)
+        table = self._endpoint.select(replace(query, limit=limit, graphs=self._graphs))
+        rows = tuple(row for row in table if all(term is None or is_writable(term) for term in row))
+        return (*inner, Values(query.variables, rows) if rows else query)

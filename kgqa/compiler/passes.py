@@ -22,6 +22,7 @@ from kgqa.sparql import (
     Query,
     Select,
     Triple,
+    Values,
     descendants,
     rewrite,
     substitute,
@@ -47,7 +48,7 @@ def drop_contradictions(query: object) -> object:
 
 
 def inline_constants(query: object) -> object:
-    """A variable that must be one term, and is only an object, becomes that term.
+    """A variable that must be one term, and is only used in triples, becomes that term.
 
     Before: ``?ship :name ?name . FILTER(?name IN ("Puffin"@en))``
     After: ``?ship :name "Puffin"@en``
@@ -56,10 +57,13 @@ def inline_constants(query: object) -> object:
         return query
     for test in query.where:
         match test:
-            case Filter(Call("IN", (Variable() as variable, Literal() | URIRef() as term))):
+            case Values((variable,), ((Literal() | URIRef() as term,),)) | Filter(
+                Call("IN", (Variable() as variable, Literal() | URIRef() as term))
+            ):
                 rest = tuple(each for each in query.where if each != test)
-                uses = [each for each in rest if isinstance(each, Triple) and each.object == variable]
-                if len(uses) == 1 and list(descendants(replace(query, where=rest))).count(variable) == 1:
+                triples = tuple(each for each in rest if isinstance(each, Triple))
+                uses = list(descendants(triples)).count(variable)
+                if uses and uses == list(descendants(replace(query, where=rest))).count(variable):
                     return inline_constants(replace(query, where=substitute(rest, {variable: term})))
     return query
 

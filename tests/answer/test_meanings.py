@@ -4,6 +4,8 @@ import pytest
 from rdflib import Namespace
 
 import kgqa
+from benchmarks.meanings.generator import Generator
+from benchmarks.meanings.harbour import n_triple, random_triples
 from kgqa.compiler import compile_meaning
 from kgqa.logic import meaning as m
 from kgqa.logic.relations import Datatype, Hop, Relation
@@ -53,3 +55,16 @@ def test_the_support_of_a_group_is_its_own_rows(answer_to):
     assert answer.values == [EX.Clyde]
     assert {ship for ship, link, _ in answer.triples if link == EX.builder} == {EX.Puffin, EX.Gannet, EX.Tern}
     assert "builder" in answer.picture
+
+
+def test_every_compiled_query_can_be_explained(tmp_path):
+    triples, path = random_triples(0), tmp_path / "harbour.nt"
+    path.write_text("".join(map(n_triple, triples)))
+    with kgqa.connect(path) as kg:
+        for seed in range(30):
+            meaning = Generator(seed).meaning(depth=1)
+            reading = Reading(compile_meaning(meaning), meaning=meaning)
+            answer = kgqa.Answer(kg.connection, Interpretation("A question", (reading,)))
+            assert answer.picture.startswith("<svg")
+            assert "could not be fetched" not in answer.explain()
+            assert {fact[:2] for fact in answer.triples} <= {fact[:2] for fact in triples}
