@@ -167,6 +167,8 @@ class _StagedWitness(_Witness):
         inner = () if is_bar else self.open(self._renamed(query.where, keep=shared), guards)
         if not (others or (shared and (query.limit is not None or query.having))):
             return inner
+        if any(isinstance(pattern, Bind) for pattern in inner):  # Its variable may be bound outside too.
+            inner = (Union((inner,)),)
         limit = min(query.limit or _SUBQUERY_ROWS, _SUBQUERY_ROWS)
         table = self._endpoint.select(replace(query, limit=limit, graphs=self._graphs))
         rows = tuple(row for row in table if all(term is None or is_writable(term) for term in row))
