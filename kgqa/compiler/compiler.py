@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from rdflib import Literal, Variable
 
@@ -18,7 +19,7 @@ from kgqa.compiler.routes import either, follow
 from kgqa.compiler.scope import Scope
 from kgqa.errors import InputError
 from kgqa.logic import meaning as m
-from kgqa.logic.relations import Relation
+from kgqa.logic.relations import Datatype, Relation
 from kgqa.logic.structure import conjuncts, fields_in, needed_by
 from kgqa.sparql import (
     Ask,
@@ -77,6 +78,8 @@ class Compiler:
         for order, score in zip(plan.orders, scores, strict=True):
             if score.guards and not order.descending:  # No value would sort first.
                 orders.append(Order(call("IF", conjunction(score.guards), Literal(0), Literal(1))))
+            if score.datatype is Datatype.TEXT and not plan.take:  # People's alphabet has no letter case.
+                score = replace(score, expression=call("LCASE", score.expression))
             orders.append(Order(score.or_nothing, order.descending))
         is_level = plan.take is not None and plan.take.count == 1
         varying = () if is_level else tuple(order for order in orders if variables_in(order))

@@ -152,8 +152,7 @@ def arithmetic(operator: str, left: Operand, right: Operand) -> Operand:
     """The difference of two dates is in days."""
     if operator in ("-", "gap") and left.datatype is right.datatype is Datatype.DATE:
         left, right = _day_number(left), _day_number(right)
-    # A store may compute before it tests a guard, so even typed numbers are cast.
-    left, right = (as_number(replace(each, is_typed=False)) for each in (left, right))
+    left, right = _computable(left), _computable(right)
     guards = (*left.guards, *right.guards)
     is_quotient = left.is_quotient or right.is_quotient
     if operator == "gap":
@@ -171,6 +170,14 @@ def arithmetic(operator: str, left: Operand, right: Operand) -> Operand:
         guards = (*guards, call("!=", second, Literal(0)))
         second = call("IF", call("=", second, Literal(0)), Literal(1), second)
     return number(call("/", call("*", ONE, first), second), *guards, is_quotient=True)
+
+
+def _computable(operand: Operand) -> Operand:
+    """Virtuoso may compute before it tests a guard, and one stray string then fails the whole query."""
+    if operand.is_cast or operand.datatype is not Datatype.NUMBER or not operand.is_native:
+        return as_number(replace(operand, is_typed=False))
+    is_number = call("isNumeric", operand.expression)
+    return number(call("IF", is_number, operand.expression, Literal(0)), *operand.guards, is_number)
 
 
 def _if_like(shape: Literal, text: Expression) -> Expression:

@@ -9,6 +9,7 @@ from rdflib import Literal, Variable
 from kgqa.compiler.names import ROW
 from kgqa.sparql import (
     Ask,
+    Bind,
     Call,
     Filter,
     Optional,
@@ -20,12 +21,14 @@ from kgqa.sparql import (
     Union,
     Values,
     call,
+    descendants,
     rewrite,
     values,
+    variables_in,
     walk,
 )
 
-_NEXT_TO_NOTHING = Literal(1e-300)
+_NEXT_TO_NOTHING = Literal(1e-30)
 
 
 def enclose_values(node: object) -> object:
@@ -58,7 +61,7 @@ def divide_without_branching(query: Query) -> Query:
     """Virtuoso cannot compile a filter in which IF tests a subquery's figure. No double notices the addend.
 
     Before: ``FILTER(?sum / IF(?count = 0, 1, ?count) > 5)``
-    After: ``FILTER(?sum / (?count + 1e-300) > 5)``
+    After: ``FILTER(?sum / (?count + 1e-30) > 5)``
     """
 
     def nudged(part: object) -> object:
@@ -68,8 +71,12 @@ def divide_without_branching(query: Query) -> Query:
         return part
 
     # All or none, for a ranking compares two copies of a quotient.
-    tests = tuple(each for each in walk(query) if isinstance(each, Filter))
-    return query if rewrite(tests, nudged) == tests else rewrite(query, nudged)
+    subqueries = (each for each in walk(query) if isinstance(each, Select))
+    figures = {column.variable for each in subqueries for column in each.columns if isinstance(column, Bind)}
+    tests = tuple(e for e in walk(query) if isinstance(e, Filter))
+    branches = (part for part in descendants(tests) if nudged(part) is not part and isinstance(part, Call))
+    is_refused = any(figures.intersection(variables_in(part.arguments[1])) for part in branches)
+    return rewrite(query, nudged) if is_refused else query
 
 
 def start_optional_paths(node: object) -> object:

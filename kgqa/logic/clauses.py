@@ -39,8 +39,8 @@ class Clauses:
             case m.Known(m.Attribute() as value):
                 return self._leading_to(self._speaker.steps(value), _SOMETHING, plural, negated)
             case m.Covers(value, things) if not negated:
-                each = f"every one of {self._speaker.things(things)}"
-                return self._leading_to(self._speaker.steps(value), each, plural, negated)
+                every = f"every one of {self._speaker.things(things)}"
+                return self._leading_to(self._speaker.steps(value), every, plural, negated)
             case m.Member(m.Attribute() as value, things):
                 return self._leading_to(self._speaker.steps(value), self._one_of(things), plural, negated)
             case m.Comparison(_, m.Attribute() as value, _):
