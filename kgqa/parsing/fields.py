@@ -143,6 +143,9 @@ def as_one(path: Path) -> Relation:
 
 def _oriented(path: Path, step: Step) -> Path:
     if step.deep:
+        # Virtuoso walks every path of a web such as "borders", and no time-out stops it.
+        if step.along.has_cycles and not (step.along.is_hierarchy or step.along.is_single):
+            raise Ungroundable
         path = (as_one(path).repeated(),)
     return tuple(relation.inverse for relation in reversed(path)) if step.backward else path
 

@@ -38,6 +38,7 @@ _SPELLINGS = {True: ("true", "yes", "y", "t", "1"), False: ("false", "no", "n", 
 _SEXES = {"woman": "female", "girl": "female", "lady": "female", "man": "male", "boy": "male"}
 _RELATED = 0.5
 _LONGEST_CODE = 2
+_LAST_RESORTS = frozenset({"by property", "code", "unlinked"})
 # What it costs to read a quote otherwise than as an exact name.
 _OTHER_WORDS, _LESSER_NAME, _BY_PROPERTY, _UNLINKED = 1.5, 2.0, 0.4, 1.2
 
@@ -109,6 +110,8 @@ class Quotes:
         options = [*self._linked(place, quote), *self._unlinked(place, quote)]
         if not options:
             raise Absent(self.text(quote), is_name=True, kinds=place.kinds)
+        if any(not option.doubts for _, option in options):
+            options = [each for each in options if _LAST_RESORTS.isdisjoint(each[1].doubts)]
         best: dict[Truth, tuple[Named, Option]] = {}
         for named, option in sorted(options, key=lambda each: each[1].cost):
             best.setdefault(named.truth, (named, option))

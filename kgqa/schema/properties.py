@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 from rdflib import XSD, Literal
 
@@ -12,7 +13,7 @@ from kgqa.logic.relations import Datatype, Hop, InLanguage, Relation, StoredAs
 from kgqa.schema.datatypes import datatype_of, is_native, unit_in_name, unit_of_datatype
 from kgqa.schema.kinds import Kinds, Role
 from kgqa.schema.outline import Draft, Outline
-from kgqa.schema.sample import Sample, language_of, leading_to, values_of
+from kgqa.schema.sample import Links, Sample, language_of, leading_to, values_of
 from kgqa.schema.view import Dating, Kind, Path, Property
 from kgqa.sparql import Term, is_writable
 
@@ -68,6 +69,15 @@ def _in_one_spelling(draft: Draft) -> Draft:
     return replace(draft, links=links).with_relation(routes=routes, datatype=Datatype.DATE)
 
 
+def _has_cycles(links: Links) -> bool:
+    inner = {node: [each for each in ends if each in links and each != node] for node, ends in links.items()}
+    try:
+        TopologicalSorter({node: ends for node, ends in inner.items() if ends}).prepare()
+    except CycleError:
+        return True
+    return False
+
+
 class Finisher:
     def __init__(self, outline: Outline, kinds: Kinds) -> None:
         self._sample = outline.sample
@@ -88,6 +98,7 @@ class Finisher:
             is_label=draft.is_label,
             is_hierarchy=draft.is_hierarchy,
             dating=draft.dating and self._dating(draft.dating, draft),
+            has_cycles=draft.path[-1].datatype is Datatype.THING and _has_cycles(draft.links),
         )
 
     def _count(self, draft: Draft, seen: int) -> int:

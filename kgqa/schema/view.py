@@ -64,6 +64,8 @@ class Property:
     is_label: bool = False
     is_hierarchy: bool = False
     dating: Dating | None = None
+    #: Whether following it again and again can come back to where it started.
+    has_cycles: bool = False
 
     @property
     def datatype(self) -> Datatype:

@@ -102,3 +102,13 @@ def test_what_is_missing_is_named(fleet):
 def test_a_senseless_sketch_has_no_meaning(fleet, actions):
     with pytest.raises(Ungroundable):
         groundings(fleet, actions)
+
+
+def test_a_web_of_links_is_not_followed_to_any_depth(serve_rdf):
+    ports = " ".join(
+        f"<urn:{one}> a <urn:Port> ; <urn:near> <urn:{b}>, <urn:{c}> ." for one, b, c in ("abc", "bca", "cab")
+    )
+    with kgqa.connect(**serve_rdf(ports)) as kg:
+        assert groundings(kg, "Port show .near")
+        with pytest.raises(Ungroundable):
+            groundings(kg, "Port show deep .near")
