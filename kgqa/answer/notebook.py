@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from rdflib import URIRef
 
+from kgqa.answer.chart import draw_chart
 from kgqa.answer.explanation import sections
+from kgqa.answer.guesses import caution
 from kgqa.drawing import notebook_block
 from kgqa.errors import EndpointError
 from kgqa.sparql import Term
@@ -20,14 +22,21 @@ _ROWS_SHOWN = 25
 _READINGS_SHOWN = 5
 _CELL = "text-align:left;padding:4px 14px 4px 8px;border-bottom:1px solid #8884"
 _QUIET = "opacity:.75;margin:6px 0"
+_CAUTION = "margin:6px 0;padding:4px 8px;border-left:3px solid #d99a1c;background:#d99a1c22"
 
 
 def answer_html(answer: Answer) -> str:
     try:
-        parts = [_result(answer), *(_details(answer) if answer.reading is not None else ())]
+        below = _guesses(answer) if answer.reading is None else _details(answer)
+        parts = [_caution(answer), _result(answer), *below]
     except EndpointError as error:
         parts = [_paragraph(f"The answer cannot be shown. {error}")]
     return notebook_block("".join(parts))
+
+
+def _caution(answer: Answer) -> str:
+    text = caution(answer)
+    return f'<p style="{_CAUTION}">{_safe(text)}</p>' if text else ""
 
 
 def _result(answer: Answer) -> str:
@@ -44,14 +53,16 @@ def _result(answer: Answer) -> str:
     notes = [f"Rows may be missing. {gap}" for gap in answer.gaps]
     if len(answer) > len(rows):
         notes.insert(0, f"The first {len(rows)} of {len(answer):,} rows.")
-    return _table(header, rows) + "".join(map(_paragraph, notes))
+    chart = draw_chart(answer)
+    figure = f'<div style="max-width:560px;margin:10px 0">{chart}</div>' if chart else ""
+    return _table(header, rows) + "".join(map(_paragraph, notes)) + figure
+
+
+def _guesses(answer: Answer) -> list[str]:
+    return [_paragraph("Its guesses:"), _reading_table(answer, first=0)] if answer.readings else []
 
 
 def _details(answer: Answer) -> list[str]:
-    others = [
-        [f"{rank}", _safe(reading.description), f"{reading.confidence:.0%}"]
-        for rank, reading in enumerate(answer.readings[1:_READINGS_SHOWN], start=1)
-    ]
     why = "".join(
         f'<div style="margin-top:6px"><b>{heading}</b></div>'
         + "".join(f"<div>{_safe(item)}</div>" for item in items)
@@ -65,8 +76,16 @@ def _details(answer: Answer) -> list[str]:
         f'<div style="overflow-x:auto">{answer.picture}</div>',
         _folded("SPARQL", f'<pre style="white-space:pre-wrap">{_safe(answer.sparql or "")}</pre>'),
         _folded("Why", why) if why else "",
-        _folded("Other readings", _table([".readings", "meaning", "confidence"], others)) if others else "",
+        _folded("Other readings", _reading_table(answer, first=1)) if answer.readings[1:] else "",
     ]
+
+
+def _reading_table(answer: Answer, first: int) -> str:
+    rows = [
+        [f"{rank}", _safe(reading.description), f"{reading.confidence:.0%}"]
+        for rank, reading in enumerate(answer.readings[first:_READINGS_SHOWN], start=first)
+    ]
+    return _table([".readings", "meaning", "confidence"], rows)
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:

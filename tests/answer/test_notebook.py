@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import kgqa
 from kgqa.drawing import Edge, Node, draw
-from tests import hostile
+from tests import hostile, scripted
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -36,6 +36,22 @@ def test_an_answer_shows_its_rows_query_readings_and_picture(answer_of, reading)
     assert {"table", "svg"} <= page.tags
     for text in ("Ridley Scott", "87%", answer.sparql, "the director of Inception"):
         assert text in page.text
+
+
+def test_a_guess_says_so_and_a_declined_question_offers_its_guesses():
+    kg = scripted.graph()
+    sure, guess, declined = (
+        Page(kg.ask(question)._repr_html_()).text
+        for question in (scripted.SURE, scripted.GUESSED, scripted.DECLINED)
+    )
+    assert "guess" not in sure
+    assert guess.startswith("This is a guess. Unmatched words: secretly.")
+    assert scripted.REASON in declined
+    assert "the birth place of Tom Hardy" in declined
+
+
+def test_figures_get_a_chart():
+    assert "Bar chart of budget by film" in scripted.graph().ask(scripted.BUDGETS)._repr_html_()
 
 
 def test_labels_stay_text(serve_rdf):
