@@ -5,7 +5,15 @@ from __future__ import annotations
 import argparse
 import sys
 
-from kgqa.cli.common import Commands, Exit, add_command, add_graph_options, add_strategy_option, open_graph
+from kgqa.cli.common import (
+    Commands,
+    Exit,
+    add_command,
+    add_confidence_option,
+    add_graph_options,
+    add_strategy_option,
+    open_graph,
+)
 from kgqa.cli.output import add_output_options, show_answer, show_answers
 from kgqa.cli.shell import Shell
 from kgqa.errors import InputError
@@ -22,6 +30,7 @@ def add_commands(commands: Commands) -> None:
         "-f", "--file", help="questions, one a line or as CSV, JSON Lines or QALD JSON; - is standard input"
     )
     add_strategy_option(parser)
+    add_confidence_option(parser)
     add_graph_options(parser)
     add_output_options(parser)
 

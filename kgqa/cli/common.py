@@ -62,6 +62,17 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     )
     add_lenient_option(group)
     group.add_argument("--auth-user", metavar="NAME", help="log in; the password is read from KGQA_PASSWORD")
+    parser.set_defaults(min_confidence=0)  # For the commands without `add_confidence_option`.
+
+
+def add_confidence_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-confidence",
+        type=float,
+        default=0,
+        metavar="P",
+        help="give no rows below this confidence, from 0 to 1 (default: 0)",
+    )
 
 
 def add_lenient_option(parser: argparse._ActionsContainer) -> None:
@@ -70,7 +81,10 @@ def add_lenient_option(parser: argparse._ActionsContainer) -> None:
 
 def add_strategy_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--strategy", default="auto", metavar="NAME", help="run node-first, relation-first or templates alone"
+        "--strategy",
+        default="auto",
+        metavar="NAME",
+        help="run learned, node-first, relation-first or templates alone",
     )
 
 
@@ -88,6 +102,7 @@ def open_graph(options: argparse.Namespace) -> KnowledgeGraph:
         cache=options.cache,
         relax=not options.no_relax,
         lenient=options.lenient,
+        min_confidence=options.min_confidence,
         preset=options.preset,
         auth=(options.auth_user, password) if options.auth_user else os.environ.get("KGQA_BEARER") or None,
     )

@@ -9,6 +9,7 @@ import kgqa
 from kgqa.cli.common import (
     Commands,
     add_command,
+    add_confidence_option,
     add_graph_options,
     add_strategy_option,
     open_graph,
@@ -30,6 +31,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--json", action="store_true", help="print the scores and every outcome as JSON")
     parser.add_argument("--threads", type=int, default=1, help="questions asked at once (default: 1)")
     add_strategy_option(parser)
+    add_confidence_option(parser)
     add_graph_options(parser)
 
 

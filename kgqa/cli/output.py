@@ -44,6 +44,8 @@ def show_answer(answer: Answer, options: argparse.Namespace) -> Exit:
 
 def show_answers(batches: Iterable[Sequence[Answer]], options: argparse.Namespace) -> Exit:
     """Print answers as they come: JSON has an object a line, and CSV a line for each row of each answer."""
+    from kgqa.answer.guesses import caution
+
     worst = Exit.DONE
     if options.format == "csv":
         _write_csv([["question", "answer", "confidence", "note"]])
@@ -51,7 +53,7 @@ def show_answers(batches: Iterable[Sequence[Answer]], options: argparse.Namespac
         if options.format == "json":
             show_json(_as_json(answer, options), indent=None)
         elif options.format == "csv":
-            note = answer.reason or " ".join(answer.gaps)
+            note = answer.reason or " ".join([caution(answer), *answer.gaps]).strip()
             rows = [[""]] if answer.reason else answer.text_rows()
             _write_csv([answer.question, " | ".join(row), f"{answer.confidence:.2f}", note] for row in rows)
         else:
@@ -64,13 +66,19 @@ def show_answers(batches: Iterable[Sequence[Answer]], options: argparse.Namespac
 
 def summary(answer: Answer) -> str:
     """How the question was read and how sure that is, with any warning."""
+    from kgqa.answer.guesses import caution
+
     lines = [answer.reason] if answer.reason else [f"Rows may be missing. {gap}" for gap in answer.gaps]
     if answer.reading is not None:
+        lines.append(caution(answer))
         lines.append(f"Read as: {answer.description}. Confidence {answer.confidence:.2f}.")
         lines += answer.reading.notes
-        if answer.reading.unused:
-            lines.append(f"Unused words: {', '.join(answer.reading.unused)}")
-    return "\n".join(map(printable, lines))
+    return "\n".join(printable(line) for line in lines if line)
+
+
+def guess_list(answer: Answer) -> str:
+    """The readings of a declined question; empty for any other."""
+    return f"Its guesses:\n{reading_list(answer)}" if answer.reading is None and answer.readings else ""
 
 
 def reading_list(answer: Answer) -> str:
@@ -82,20 +90,24 @@ def reading_list(answer: Answer) -> str:
 
 
 def _show_table(answer: Answer, options: argparse.Namespace) -> None:
+    from kgqa.answer.guesses import caution
+
     if not answer.reason:
         header, rows = list(answer.columns), answer.text_rows()
         if answer.scores:
             header.append("score")
             rows = [[*row, f"{score:.3g}"] for row, score in zip(rows, answer.scores, strict=True)]
         show(text_table(rows, header if len(header) > 1 else ()))
+    if remarks := printable(caution(answer)) if options.explain else summary(answer):
+        tell(remarks)
     if options.explain:
         show(f"\n{answer.explain()}")
-    else:
-        tell(summary(answer))
     if options.sparql and answer.sparql:
         show(f"\n{answer.sparql}")
     if options.readings and answer.readings:
         show(f"\n{reading_list(answer)}")
+    elif guesses := guess_list(answer):
+        tell(guesses)
 
 
 def _as_json(answer: Answer, options: argparse.Namespace) -> dict[str, object]:

@@ -7,7 +7,7 @@ import os
 import secrets
 import socket
 
-from kgqa.cli.common import Commands, add_command, add_graph_options, open_graph, tell
+from kgqa.cli.common import Commands, add_command, add_confidence_option, add_graph_options, open_graph, tell
 from kgqa.errors import InputError, KgqaError
 
 
@@ -19,6 +19,7 @@ def add_commands(commands: Commands) -> None:
         help="beyond loopback, learning needs the token in KGQA_TOKEN or a generated one",
     )
     parser.add_argument("--port", type=int, default=8000, help="0 is any free port (default: 8000)")
+    add_confidence_option(parser)
     add_graph_options(parser)
 
 

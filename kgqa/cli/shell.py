@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import platformdirs
 
 from kgqa.cli.common import show, tell
-from kgqa.cli.output import reading_list, summary
+from kgqa.cli.output import guess_list, reading_list, summary
 from kgqa.errors import InputError, KgqaError
 from kgqa.text import printable, text_table
 
@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 40
 _HISTORY_LINES = 1_000
-_HELP = """Type a question, or a command about the last answer:
+_HELP = """Type a question, a follow-up to the last one, or a command about the last answer:
   :why           the reason for it          :right N ...   these rows are right
   :sparql        its query                  :wrong N ...   these rows are wrong
   :readings      the other readings         :missing NAME  this should be among the rows
   :pick N        take another reading       :learn         keep the lesson of the corrections
-  :all           every row                  :quit"""
+  :all           every row                  :new           start a new conversation
+  :quit"""
 
 
 class Shell:
@@ -35,6 +36,7 @@ class Shell:
     def __init__(self, kg: KnowledgeGraph, strategy: str) -> None:
         self._kg = kg
         self._strategy = strategy
+        self._followed: Answer | None = None  # What the next question may follow.
         self._asked: Answer | None = None
         self._base: Answer | None = None
         self._shown: Answer | None = None
@@ -50,6 +52,7 @@ class Shell:
             "wrong": lambda numbers: self._correct(dict.fromkeys(self._values(numbers), "wrong")),
             "missing": self._add_missing,
             "learn": self._learn,
+            "new": self._start_afresh,
         }
 
     def run(self) -> None:
@@ -89,9 +92,25 @@ class Shell:
                 raise InputError(f"There is no command :{name}. Type :help.")
             self._commands[name](argument.strip())
         elif line:
-            self._asked = self._base = self._kg.ask(line, strategy=self._strategy)
-            self._marks = {}
-            self._show(self._asked)
+            self._ask(line)
+
+    def _ask(self, question: str) -> None:
+        answer = self._kg.ask(question, strategy=self._strategy, after=self._followed)
+        self._asked = self._base = answer
+        self._marks = {}
+        follows = answer.interpretation.follows
+        if follows:
+            show(printable(f"Following: {' > '.join(follows)}"))
+        if answer.reading is not None or not follows:  # A follow-up that failed can be put another way.
+            self._followed = answer
+        self._show(answer)
+        if guesses := guess_list(answer):
+            show(f"{guesses}\nType :pick N to see a guess's rows.")
+
+    def _start_afresh(self, question: str) -> None:
+        self._followed = None
+        if question:
+            self._ask(question)
 
     def _show(self, answer: Answer, limit: int | None = _ROWS_SHOWN) -> None:
         self._shown = answer
@@ -106,7 +125,7 @@ class Shell:
         readings = self._original.readings
         chosen = readings[_indexes(argument, len(readings), "reading")[0]]
         self._marks = {}
-        self._base = chosen
+        self._base = self._followed = chosen
         self._show(chosen)
 
     def _values(self, numbers: str) -> list[Term]:
@@ -132,6 +151,11 @@ class Shell:
         self._show(refined)
 
     def _learn(self, _: str) -> None:
+        if self._original.interpretation.follows:
+            raise InputError(
+                "A lesson cannot be learned from a follow-up. "
+                "Type :new and the whole question in one sentence, and correct that."
+            )
         if self._answer is self._original:
             raise InputError("Correct the answer first, with :right, :wrong, :missing or :pick.")
         changes = list(self._kg.learn(self._answer))

@@ -7,19 +7,8 @@ import sys
 
 import pytest
 
-from kgqa.cli import main
 from kgqa.graph import DEMO_FILE
 from tests import hostile
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    def run(*arguments, typed=""):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(typed.encode())))
-        code = main([str(argument) for argument in arguments])
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def options(source, graph):
