@@ -1,6 +1,8 @@
-"""The JSON API. It keeps no state: a correction names its question, which is asked again from the cache."""
+"""The JSON API. It keeps no state.
 
-import re
+A correction names its question, which is asked again from the cache. A follow-up names the earlier questions.
+"""
+
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,14 +16,23 @@ from kgqa.checkup import suggest_questions
 from kgqa.endpoint import time_limit
 from kgqa.errors import InputError
 from kgqa.graph import KnowledgeGraph
-from kgqa.language.function_words import FUNCTION_WORDS
-from kgqa.sparql import Term
+from kgqa.matching import Interpretation
+from kgqa.schema import Summary
+from kgqa.sparql import Term, descendants
+from kgqa.web.completion import completions
 from kgqa.web.guard import check_teacher
-from kgqa.web.messages import About, Cell, Completion, Feedback, Learned, Lesson, Patterns, Question, Reply
-
-_COMPLETIONS = 8
-_WORDS_COMPLETED = 4
-_SHORTEST_PREFIX = 3
+from kgqa.web.messages import (
+    About,
+    Cell,
+    Completion,
+    Feedback,
+    Learned,
+    Lesson,
+    Patterns,
+    Question,
+    Reply,
+    Thing,
+)
 
 
 def api_routes(kg: KnowledgeGraph, token: str | None) -> APIRouter:
@@ -53,7 +64,13 @@ def api_routes(kg: KnowledgeGraph, token: str | None) -> APIRouter:
         """Keep the lesson of a chosen reading, of marks, or of both."""
         if not (lesson.reading or lesson.right or lesson.wrong or lesson.missing):
             raise InputError("There is nothing to learn from: choose a reading or mark some rows.")
-        changes = kg.learn(_refined(kg, _ask(kg, lesson)[1], lesson), user=lesson.user)
+        best, chosen = _ask(kg, lesson)
+        if best.interpretation.follows:
+            raise InputError(
+                "A lesson cannot be learned from a follow-up. "
+                "Ask the whole question in one sentence, and correct that."
+            )
+        changes = kg.learn(_refined(kg, chosen, lesson), user=lesson.user)
         return Learned(changes=[str(change) for change in changes], kept_on_disk=kg.lexicon.path is not None)
 
     @routes.post("/search", **answering)
@@ -63,11 +80,21 @@ def api_routes(kg: KnowledgeGraph, token: str | None) -> APIRouter:
             kg.search(asked.patterns, select=asked.select, k=asked.k, relax=asked.relax), asked.limit
         )
 
-    @routes.get("/complete")
+    @routes.get("/complete", **answering)
     def complete(text: Annotated[str, Query(max_length=MAX_QUESTION_LENGTH)]) -> list[Completion]:
         """The names that the text's last words may begin."""
         with time_limit(kg.connection.timeout):
-            return _completions(kg, text)
+            return completions(kg, text)
+
+    @routes.get("/describe", **answering)
+    def describe(thing: Annotated[str, Query(min_length=1, max_length=MAX_QUESTION_LENGTH)]) -> Thing:
+        """The facts about a thing, given by its IRI or its name."""
+        return Thing.of(kg.describe(thing))
+
+    @routes.get("/schema")
+    def schema() -> Summary:
+        """The graph's classes and relations."""
+        return kg.schema()
 
     @routes.get("/about")
     @cache
@@ -85,13 +112,36 @@ def api_routes(kg: KnowledgeGraph, token: str | None) -> APIRouter:
 
 def _ask(kg: KnowledgeGraph, asked: Question) -> tuple[Answer, Answer]:
     """The best reading and the chosen one. A reading goes by its query, since learning changes the ranks."""
-    best = kg.ask(asked.question, strategy=asked.strategy)
+    best = kg.ask(
+        asked.question,
+        strategy=asked.strategy,
+        after=_earlier(kg, asked.after),
+        min_confidence=asked.min_confidence,
+    )
     if asked.reading is None:
-        return best, best
+        return best, _reading_about(best, asked.things)
     for reading in best.readings:
         if reading.sparql == asked.reading:
             return best, reading
     raise InputError("That is not one of this question's readings. Ask the question again.")
+
+
+def _earlier(kg: KnowledgeGraph, questions: list[str]) -> Answer | None:
+    """A follow-up is read from the earlier questions' texts alone, so they need not be asked again."""
+    if not questions:
+        return None
+    return Answer(kg.connection, Interpretation(questions[-1], follows=tuple(questions[:-1])))
+
+
+def _reading_about(best: Answer, things: list[str]) -> Answer:
+    """The best reading whose query names all the things. A declined question stays declined."""
+    if not things or best.reading is None:
+        return best
+    for answer in best.readings:
+        parts = descendants(answer.reading.query) if answer.reading else ()
+        if {str(part) for part in parts if isinstance(part, Term)}.issuperset(things):
+            return answer
+    raise InputError("No reading of the question is about the thing that was picked. Try its full name.")
 
 
 def _refined(kg: KnowledgeGraph, answer: Answer, feedback: Feedback) -> Answer:
@@ -103,14 +153,3 @@ def _refined(kg: KnowledgeGraph, answer: Answer, feedback: Feedback) -> Answer:
 
 def _terms(marks: list[Cell | str]) -> list[Term | str]:
     return [mark.term() if isinstance(mark, Cell) else mark for mark in marks]
-
-
-def _completions(kg: KnowledgeGraph, text: str) -> list[Completion]:
-    """Those of the longest run of last words that begins any name."""
-    for word in list(re.finditer(r"\S+", text))[-_WORDS_COMPLETED:]:
-        before, prefix = text[: word.start()], text[word.start() :].strip()
-        if len(prefix) >= _SHORTEST_PREFIX and prefix.lower() not in FUNCTION_WORDS:
-            labels = dict.fromkeys(each.label for each in kg.connection.linker.complete(prefix, _COMPLETIONS))
-            if labels:
-                return [Completion(label=label, text=before + label) for label in labels]
-    return []

@@ -60,7 +60,8 @@ def check_teacher(request: Request, token: str | None) -> None:
         raise HTTPException(403, "Only this service's own page, or a program that sends JSON, can teach it.")
     offered = headers.get("authorization", "").removeprefix("Bearer ")
     if token is not None and not secrets.compare_digest(offered.encode(), token.encode()):
-        raise HTTPException(401, "Learning needs this service's token.", {"WWW-Authenticate": "Bearer"})
+        problem = "That token is wrong." if offered else "Learning needs this service's token."
+        raise HTTPException(401, problem, {"WWW-Authenticate": "Bearer"})
 
 
 def is_loopback(host: str) -> bool:
