@@ -11,13 +11,19 @@ export function element(tag, attributes = {}, ...children) {
   return made;
 }
 
-/** A GET, or with a body a POST. It throws an error whose message is fit to show. */
-export async function call(path, body, headers = {}) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json", ...headers }, body: JSON.stringify(body) };
-  const response = await fetch(`api/${path}`, body ? post : {}).catch(() => {
-    throw new Error("The service cannot be reached. Is kgqa serve still running?");
-  });
-  const reply = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Error(reply.detail ?? `The service failed with status ${response.status}.`);
-  return reply;
+export const button = (text, click, attributes = {}) => element("button", { type: "button", click, ...attributes }, text);
+
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export function showLines(id, lines) {
+  byId(id).replaceChildren(...lines.map((line) => element("li", {}, line)));
+}
+
+/** Run `redraw`, which rebuilds controls, and leave a keyboard user on the one with the same `data-key`. */
+export function keepingFocus(redraw, fallback) {
+  const key = document.activeElement.dataset.key;
+  redraw();
+  if (!key) return;
+  const again = [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
+  (again ?? fallback).focus({ preventScroll: true });
 }

@@ -1,13 +1,21 @@
-import { call, element } from "./common.js";
+import { element } from "./common.js";
+import { call } from "./requests.js";
 
 const PAUSE = 120; // milliseconds without typing before names are fetched
 
-/** Make an input a combobox that completes the name being typed. */
+/**
+ * Make an input a combobox that completes the name before the caret.
+ * It returns a function that gives the namesakes which were picked and are still in the text.
+ */
 export function completeNames(input) {
   const list = element("ul", { id: `${input.id}-names`, role: "listbox", "aria-label": "Names" });
   let names = [];
   let active = -1;
   let timer;
+  let picked = [];
+  let completed = ""; // The text before the caret that `names` complete.
+
+  const beforeCaret = () => input.value.slice(0, input.selectionStart);
 
   function show(found, index = -1) {
     [names, active] = [found, index];
@@ -17,7 +25,7 @@ export function completeNames(input) {
         take(name);
       };
       const attributes = { id: `${list.id}-${position}`, role: "option", "aria-selected": position === active, mousedown };
-      return element("li", attributes, name.label);
+      return element("li", attributes, name.label, ...(name.detail ? [" ", element("small", {}, name.detail)] : []));
     });
     list.replaceChildren(...options);
     input.setAttribute("aria-expanded", names.length > 0);
@@ -31,17 +39,22 @@ export function completeNames(input) {
   }
 
   function take(name) {
-    input.value = name.text;
+    if (beforeCaret() === completed) {
+      input.setRangeText(name.text, 0, completed.length, "end");
+      picked = [...picked.filter(({ label }) => label !== name.label), ...(name.thing ? [name] : [])];
+    }
     close();
   }
 
   input.addEventListener("input", () => {
-    clearTimeout(timer);
-    show(names);
+    close(); // The names on show complete an older text.
+    picked = picked.filter(({ label }) => input.value.includes(label));
     const own = setTimeout(async () => {
-      const text = input.value;
+      const text = beforeCaret();
       const found = await call(`complete?${new URLSearchParams({ text })}`).catch(() => []);
-      if (timer === own) show(text.endsWith("?") ? [] : found.filter((name) => name.text !== text.trim()));
+      if (timer !== own) return;
+      completed = text;
+      show(text.endsWith("?") ? [] : found.filter((name) => name.thing || name.text !== text.trim()));
     }, PAUSE);
     timer = own;
   });
@@ -54,7 +67,7 @@ export function completeNames(input) {
     } else if ((event.key === "Enter" || event.key === "Tab") && active >= 0) {
       event.preventDefault();
       take(names[active]);
-    } else if (event.key === "Escape" || event.key === "Enter") {
+    } else if (["Escape", "Enter", "ArrowLeft", "ArrowRight", "Home", "End"].includes(event.key)) {
       close();
     }
   });
@@ -64,4 +77,5 @@ export function completeNames(input) {
   for (const [name, value] of Object.entries(roles)) input.setAttribute(name, value);
   input.after(list);
   close();
+  return () => picked.filter(({ label }) => input.value.includes(label));
 }
