@@ -25,6 +25,7 @@ from kgqa.endpoint import (
     time_limit,
     watch_completeness,
 )
+from kgqa.endpoint.cancelling import run_cancellable
 from kgqa.endpoint.opening import DEFAULT_TIMEOUT, timeout_for
 from kgqa.errors import InputError
 from kgqa.examples import Examples
@@ -173,6 +174,33 @@ class KnowledgeGraph:
             if answer.reading is not None and answer.confidence < least:
                 return Answer(self.connection, declined_below(answer.interpretation, least))
             return answer
+
+    async def ask_async(
+        self,
+        question: str,
+        *,
+        strategy: str = "auto",
+        relax: bool | None = None,
+        after: Answer | None = None,
+        min_confidence: float | None = None,
+    ) -> Answer:
+        """`ask` without blocking the event loop. Cancelling it stops its requests.
+
+        The labels of the first 1,000 rows are fetched too, so that reading them does not block either.
+
+        >>> import asyncio
+        >>> asyncio.run(demo().ask_async("Who directed Alien?")).labels
+        ['Ridley Scott']
+        """
+
+        def ask() -> Answer:
+            answer = self.ask(
+                question, strategy=strategy, relax=relax, after=after, min_confidence=min_confidence
+            )
+            answer.text_rows(1_000)
+            return answer
+
+        return await run_cancellable(ask)
 
     def ask_many(self, questions: Iterable[str], *, strategy: str = "auto") -> list[Answer]:
         """Ask questions concurrently, and return their answers in order.

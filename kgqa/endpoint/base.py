@@ -12,6 +12,7 @@ from typing import TypeVar
 from cachetools import TTLCache
 from rdflib import Variable
 
+from kgqa.endpoint.cancelling import check_cancelled
 from kgqa.endpoint.context import map_concurrently, remaining_time, report_incomplete, time_limit
 from kgqa.endpoint.dialects import Dialect
 from kgqa.endpoint.presets import Preset
@@ -122,6 +123,7 @@ class Endpoint(ABC):
 
     def _limited(self) -> AbstractContextManager[None]:
         """The caller's time limit or, if there is none, the endpoint's own."""
+        check_cancelled()
         if self._is_closed:
             raise EndpointError(f"The connection to {self.name} is closed.")
         return time_limit(self._timeout if remaining_time() is None else None)

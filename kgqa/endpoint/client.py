@@ -12,6 +12,7 @@ from email.utils import parsedate_to_datetime
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, wait_random_exponential
 
+from kgqa.endpoint.cancelling import sleep_unless_cancelled
 from kgqa.endpoint.context import remaining_time
 from kgqa.endpoint.dialects import Dialect, Reply
 from kgqa.endpoint.errors import EndpointTimeout, EndpointUnavailable, QueryRefused
@@ -50,6 +51,7 @@ class Client:
         retrying = Retrying(
             retry=retry_if_exception_type(EndpointUnavailable),
             wait=_pause,
+            sleep=sleep_unless_cancelled,
             stop=_Patience(is_patient=self._has_answered and not is_ping).is_spent,
             before_sleep=self._before_retry,
             reraise=True,

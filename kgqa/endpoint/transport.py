@@ -16,6 +16,7 @@ import requests
 from requests.utils import get_environ_proxies
 
 from kgqa.endpoint.access import Access, Method
+from kgqa.endpoint.cancelling import Cancelled, cancellation, check_cancelled
 from kgqa.endpoint.connections import CuttableAdapter, HostLimits, Line, current_line, limits_for
 from kgqa.endpoint.context import in_background
 from kgqa.endpoint.dialects import Reply
@@ -74,11 +75,17 @@ class HttpTransport:
         limits = self._ping_limits if is_ping else self.limits
         if seconds <= 0 or not limits.acquire(seconds):
             raise self._no_turn()
+        cancelled = cancellation()
+        if cancelled.done():  # It may have waited long for its turn.
+            limits.release()
+            raise Cancelled
         patience = self._patience(seconds)
         copies = dict([self._start(form, deadline, limits)])
         try:
             while (left := deadline - time.monotonic()) > 0:
-                for finished in wait(copies, min(left, patience), FIRST_COMPLETED).done:
+                done = wait([*copies, cancelled], min(left, patience), FIRST_COMPLETED).done
+                check_cancelled()
+                for finished in done:
                     if len(copies) == 1 or finished.exception() is None:
                         if finished is not next(iter(copies)):  # A copy has overtaken the first.
                             self.note_fault()

@@ -1,4 +1,4 @@
-"""Queries on workers, each of which is killed when it runs out of time or memory."""
+"""Queries on workers, each of which is killed when it runs out of time or memory, or is cancelled."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import psutil
 from rdflib import BNode
 
+from kgqa.endpoint.cancelling import Cancelled, cancellation
 from kgqa.endpoint.errors import EndpointTimeout, QueryRefused
 from kgqa.endpoint.processes.keeper import LOST, Keeper, Worker
 from kgqa.endpoint.table import Row, Table
@@ -30,8 +32,9 @@ _BYTES_PER_CELL = 16
 @dataclass
 class _Job:
     deadline: float
+    cancelled: Future[Any] = field(default_factory=cancellation)
     #: Why the worker was killed.
-    failure: EndpointError | None = None
+    failure: EndpointError | Cancelled | None = None
     #: The worker's growth when it was last looked at.
     memory: int = 0
 
@@ -152,7 +155,9 @@ class Pool:
                     job.memory = worker.growth
                 sizes = [job.memory for job in running.values()]
                 for worker, job in running.items():
-                    if time.monotonic() > job.deadline:
+                    if job.cancelled.done():
+                        job.failure = Cancelled()
+                    elif time.monotonic() > job.deadline:
                         job.failure = self._too_slow()
                     elif sum(sizes) > self._max_memory and job.memory == max(sizes):
                         job.failure = self._too_large()
