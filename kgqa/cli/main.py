@@ -10,12 +10,12 @@ import warnings
 from collections.abc import Sequence
 
 import kgqa
-from kgqa.cli import ask, doctor, evaluate, search, serve, store, subgraph, teach, templates
+from kgqa.cli import ask, doctor, evaluate, mcp, search, serve, store, subgraph, teach, templates
 from kgqa.cli.common import Exit, tell
 from kgqa.errors import EndpointError, KgqaError
 
 # In the order of the help. They import what is slow to load only when their command runs.
-COMMAND_MODULES = (ask, doctor, serve, subgraph, teach, templates, search, evaluate, store)
+COMMAND_MODULES = (ask, doctor, serve, mcp, subgraph, teach, templates, search, evaluate, store)
 
 _EPILOG = """exit codes: 0 done, 1 no answer, 2 bad input, 3 the endpoint failed
 
