@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rdflib import Literal, URIRef
@@ -10,11 +10,11 @@ from rdflib import Literal, URIRef
 from kgqa.agents.iris import iris_in, misplaced_iris, missing_iris, replace_iri
 from kgqa.agents.literals import literal_changes, mistyped_bounds
 from kgqa.agents.neighbours import predicates_around
+from kgqa.agents.quoted_numbers import quoted_numbers
 from kgqa.agents.replies import Reply, spell
 from kgqa.agents.trials import Change, first_row, have_matches, is_nothing, needed_triples, spell_triple
-from kgqa.answer import Answer
 from kgqa.connection import Connection
-from kgqa.endpoint import Endpoint, time_limit
+from kgqa.endpoint import Endpoint, Row, time_limit
 from kgqa.endpoint.written import WrittenQuery, read_written
 from kgqa.errors import EndpointError, InputError
 from kgqa.sparql import Ask, Graph, Query, Repeat, Triple, parse, render, walk
@@ -25,12 +25,12 @@ _MOST_CHANGES = 3
 _MOST_PREDICATES = 25
 
 
-def diagnose(connection: Connection, answer: Answer) -> Reply:
-    """The ``problems`` of a query that `KnowledgeGraph.query` has run, and a ``repaired`` one with matches.
+def diagnose(connection: Connection, sparql: str, rows: Sequence[Row]) -> Reply:
+    """The ``problems`` of a query that `KnowledgeGraph.query` has let through, and a ``repaired`` one.
 
     Missing IRIs and mistyped bounds are reported even if there are rows, since they silently change them.
     """
-    written = read_written(answer.question)
+    written = read_written(sparql)
     query = _readable(written)
     changes: list[Change] = []
     reply: Reply = {}
@@ -39,10 +39,10 @@ def diagnose(connection: Connection, answer: Answer) -> Reply:
             for iri in missing_iris(connection, iris_in(written.body + written.tail))[:_MOST_MISSING]:
                 changes.append(replace_iri(connection, iri, query))
                 query = changes[-1].apply(query)
-            for change in mistyped_bounds(connection, query) if query else ():
+            for change in [*quoted_numbers(query), *mistyped_bounds(connection, query)] if query else ():
                 changes.append(change)
                 query = change.apply(query)
-            if query is not None and (changes or is_nothing(answer.rows, query)):
+            if query is not None and (changes or is_nothing(rows, query)):
                 reply = _repair(connection, query, changes)
     except EndpointError as error:
         reply = {"diagnosis_failed": str(error)}

@@ -10,7 +10,7 @@ from kgqa.agents.outline import outline
 from kgqa.agents.replies import Reply, clip, spell, table, write
 from kgqa.answer import Answer
 from kgqa.checks import check_question
-from kgqa.endpoint import time_limit
+from kgqa.endpoint import QueryRefused, time_limit
 from kgqa.errors import EndpointError, InputError
 from kgqa.graph import KnowledgeGraph
 from kgqa.schema.view import Category, Property
@@ -101,8 +101,14 @@ class Tools:
         If it finds nothing, the reply lists its problems: an IRI that the graph lacks, a relation used
         backwards, a literal of the wrong type or language. Check that a repaired query means what you meant.
         """
-        answer = self._kg.query(sparql)
-        return write(_rows(answer, _MOST_ROWS) | diagnose(self._connection, answer))
+        try:
+            answer = self._kg.query(sparql)
+        except QueryRefused as refusal:  # Some stores refuse a comparison of the wrong types.
+            diagnosis = diagnose(self._connection, sparql, [])
+            if not diagnosis["problems"]:
+                raise
+            return write({"refused": str(refusal), **diagnosis})
+        return write(_rows(answer, _MOST_ROWS) | diagnose(self._connection, sparql, answer.rows))
 
     def _help_with(self, answer: Answer) -> Reply:
         others = [each for each in answer.readings if each is not answer][:_OTHER_READINGS]

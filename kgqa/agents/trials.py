@@ -54,14 +54,15 @@ def first_row(query: Query) -> Select:
     return replace(query, order_by=(), limit=1)
 
 
-def is_nothing(rows: Sequence[Row], query: Query | None) -> bool:
+def is_nothing(rows: Sequence[Row], query: Query) -> bool:
     """Whether these are no rows, a "no", or the zeros and blanks that aggregates make of no rows."""
-    is_plain = isinstance(query, Select) and not any(
-        isinstance(each, Aggregate) for each in descendants(query)
-    )
-    if len(rows) != 1 or is_plain:
+    functions = {each.function for each in descendants(query) if isinstance(each, Aggregate)}
+    if len(rows) != 1 or (isinstance(query, Select) and not functions):
         return not rows
-    return all(cell is None or (isinstance(cell, Literal) and cell.value in (0, "")) for cell in rows[0])
+    gives_zero = isinstance(query, Ask) or not functions.isdisjoint({"COUNT", "SUM", "AVG"})
+    return all(
+        cell is None or (gives_zero and isinstance(cell, Literal) and cell.value == 0) for cell in rows[0]
+    )
 
 
 def needed_triples(patterns: Group) -> Iterator[Triple]:

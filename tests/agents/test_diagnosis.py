@@ -1,8 +1,10 @@
 import json
 
+import pyoxigraph
 import pytest
 
 import kgqa
+from benchmarks.proxy import JSON, LocalServer, Response
 from kgqa.agents import Tools
 
 NAMESPACE = "http://example.org/"
@@ -44,6 +46,7 @@ def uses(reply):
         ("?x :crew '12'", ["12"]),
         ("?x :launched '1990-05-01'", ['"1990-05-01"^^xsd:date']),
         ("?x :crew ?n FILTER(?n > '10') FILTER(?n < '20')", ["10"]),
+        ("?x :crew ?n FILTER(?n * 2 > '20')", ["20"]),
         ("?x :captain 'Ada Reid'", ["<p1>"]),
         ("?x :crew 12 ; rdfs:label ?name FILTER(?name = 'Tern'@de)", ['"Tern"@en']),
         (":Obam :homePort ?x . ?x rdfs:label 'Tern'", ["<Oban>", '"Tern"@en', "?x <homePort> <Oban>"]),
@@ -58,6 +61,11 @@ def test_the_repair_is_named_and_works(query, where, expected):
 @pytest.mark.parametrize("head", ["ASK", "SELECT (COUNT(*) AS ?n)"])
 def test_a_no_and_a_zero_are_diagnosed(query, head):
     assert uses(query(f"{head} {{ :Oban :homePort :Tern }}")) == ["<Tern> <homePort> <Oban>"]
+
+
+def test_a_least_value_of_zero_is_an_answer(query):
+    reply = query("SELECT (MIN(?n - 7) AS ?least) { ?n :crew ?x . ?x a :Ship }")
+    assert uses(reply) == ["?x <crew> ?n"]
 
 
 def test_numbers_stored_as_text_get_a_cast(query):
@@ -86,3 +94,22 @@ def test_a_sound_query_is_not_repaired(query):
     reply = query("SELECT ?port { :Puffin :homePort ?port }")
     assert not {"problems", "repaired"} & set(reply)
     assert f"<{NAMESPACE}captain>" in reply["predicates_there"]
+
+
+def test_a_query_that_the_store_refuses_is_diagnosed(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    store = pyoxigraph.Store()
+    store.load(TURTLE, pyoxigraph.RdfFormat.TURTLE)
+
+    def respond(request):
+        if '> "10"' in request.form["query"] or "?refused" in request.form["query"]:
+            return Response(400, b"Type mismatch")
+        results = store.query(request.form["query"])
+        return Response(200, results.serialize(format=pyoxigraph.QueryResultsFormat.JSON), dict(JSON))
+
+    with LocalServer(respond) as server, kgqa.connect(server.url) as kg:
+        reply = json.loads(Tools(kg).query(f"SELECT ?x {{ ?x <{NAMESPACE}crew> ?n FILTER(?n > '10') }}"))
+        assert "Type mismatch" in reply["refused"]
+        assert uses(reply) == ["10"]
+        with pytest.raises(kgqa.EndpointError, match="Type mismatch"):
+            Tools(kg).query("SELECT ?refused { ?refused ?p ?o }")
