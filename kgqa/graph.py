@@ -169,7 +169,8 @@ class KnowledgeGraph:
         before = (*after.interpretation.follows, after.question) if after is not None else ()
         with time_limit(self.connection.timeout), watch_completeness() as replies:
             answer = first_answer(self.connection, self._interpret(question, strategy, before), replies)
-            if self.relax if relax is None else relax:
+            may_relax = self.relax if relax is None else relax
+            if may_relax and not answer.interpretation.follows:  # The text is searched by the words alone.
                 answer = self._fall_back(answer, replies.reasons)
             if answer.reading is not None and answer.confidence < least:
                 return Answer(self.connection, declined_below(answer.interpretation, least))

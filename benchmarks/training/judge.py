@@ -44,7 +44,6 @@ _QUESTIONS_OF = {
     "geo/train.jsonl": 160,
     **{f"metaqa/train-{hops}hop.jsonl.gz": 50 for hops in (1, 2, 3)},
     **{f"pathquestion/train-{hops}hop.jsonl.gz": 50 for hops in (2, 3)},
-    "planted/train.jsonl": 160,
 }
 _FOREIGN = 12
 _FOLDS = 5

@@ -7,8 +7,8 @@ import os
 import secrets
 from typing import TYPE_CHECKING
 
-from kgqa.cli.common import Commands, add_command, add_graph_options, open_graph, tell
-from kgqa.cli.serve import _listen
+from kgqa.cli.common import Commands, add_command, add_confidence_option, add_graph_options, open_graph, tell
+from kgqa.cli.serve import listen
 from kgqa.errors import KgqaError
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ def add_commands(commands: Commands) -> None:
         "--host", help="implies --http; beyond loopback, clients need KGQA_TOKEN or a generated token"
     )
     parser.add_argument("--port", type=int, help=f"implies --http; 0 is any free port (default: {_PORT})")
+    add_confidence_option(parser)
     add_graph_options(parser)
 
 
@@ -49,7 +50,7 @@ def _serve_http(kg: KnowledgeGraph, host: str, port: int) -> None:
     from kgqa.web.server import make_server
 
     kg.connection.profile  # noqa: B018  A wrong endpoint should fail now, and not at the first call.
-    with _listen(host, port) as listener:
+    with listen(host, port) as listener:
         host, port = listener.getsockname()[:2]
         token = os.environ.get("KGQA_TOKEN")
         if not (token or is_loopback(host)):

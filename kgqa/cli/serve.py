@@ -33,7 +33,7 @@ def _serve(options: argparse.Namespace) -> None:
 
     with open_graph(options) as kg:
         kg.connection.profile  # noqa: B018  A wrong endpoint should fail now, and not at the first question.
-        with _listen(options.host, options.port) as listener:
+        with listen(options.host, options.port) as listener:
             host, port = listener.getsockname()[:2]
             address = f"[{host}]" if ":" in host else host
             token = os.environ.get("KGQA_TOKEN")
@@ -46,7 +46,7 @@ def _serve(options: argparse.Namespace) -> None:
             make_server(create_app(kg, token=token)).run([listener])
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET

@@ -33,6 +33,10 @@ def learn(connection: Connection, answer: Answer, user: str | None) -> list[Amen
         raise InputError(f"learn takes an Answer, not {type(answer).__name__}.")
     if not isinstance(user, str | None):
         raise InputError(f"A user's name is a string, not {type(user).__name__}.")
+    if answer.interpretation.follows:
+        raise InputError(
+            "A lesson needs a question that stands alone. Ask the whole question, and correct that."
+        )
     reading = answer.reading
     if reading is None or not answer.question.strip():
         return []  # Only words can be learned.

@@ -68,7 +68,11 @@ def refine(
         for rank, verdict in enumerate(distinct[:_MOST_READINGS])
     )
     edits = describe_edits(connection, query, readings[0].query, clues)
-    return Answer(connection, Interpretation(interpretation.question, readings), edits=edits)
+    return Answer(
+        connection,
+        Interpretation(interpretation.question, readings, follows=interpretation.follows),
+        edits=edits,
+    )
 
 
 def nearest_queries(

@@ -37,11 +37,19 @@ def interpret(
     """``before`` are the questions that it may follow. ``taught`` readings compete by their ``score``."""
     if strategy not in ("auto", "learned"):
         return matching.interpret(connection, question, strategy=strategy, extra=taught)
-    parsed = parse_turn(connection, question, before)
-    follows = tuple(before) if parsed.question.history else ()
-    ruled = () if follows or strategy == "learned" else matching.interpret(connection, question).readings
-    if ruled and _rests_on_lessons(connection, ruled[0]):
-        return Interpretation(question, tuple(merge(connection.endpoint, ruled, taught)))
+    # A wide graph's view is sampled anew for each question, which costs far more than the rules do.
+    is_for_rules = strategy == "auto" and connection.schema.is_wide
+    parsed = None if is_for_rules and not before else parse_turn(connection, question, before)
+    follows = tuple(before) if parsed and parsed.question.history else ()
+    by_rules = (
+        Interpretation(question)
+        if follows or strategy == "learned"
+        else matching.interpret(connection, question)
+    )
+    ruled, reason = by_rules.readings, unreadable(tokenize(question), is_first=not before)
+    if parsed is None or (not follows and (is_for_rules or _rests_on_lessons(connection, ruled))):
+        readings = tuple(merge(connection.endpoint, ruled, taught))
+        return Interpretation(question, readings, reason or by_rules.reason, is_declined=bool(reason))
     rivals, outsiders = hold_contest(connection, parsed, ruled)
     ranked, answerable = default_judge().rank(parsed, rivals)
     own = [_reading_for(each, rivals) for each in ranked]
@@ -49,9 +57,7 @@ def interpret(
         own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
     own += [replace(each.reading, confidence=0.0) for each in outsiders[: max(0, _READINGS - len(own))]]
     readings = tuple(merge(connection.endpoint, own, () if follows else taught))
-    reason = unreadable(tokenize(question), is_first=not before) or _why_not(
-        connection, parsed, readings, answerable
-    )
+    reason = reason or _why_not(connection, parsed, readings, answerable)
     return Interpretation(question, readings, reason, is_declined=bool(reason), follows=follows)
 
 
@@ -61,10 +67,12 @@ def declined_below(interpretation: Interpretation, least: float) -> Interpretati
     return replace(interpretation, reason=reason, is_declined=True)
 
 
-def _rests_on_lessons(connection: Connection, reading: Reading) -> bool:
+def _rests_on_lessons(connection: Connection, ruled: Sequence[Reading]) -> bool:
     """What a user has taught about this graph outranks what the learned parser knows of graphs at large."""
-    is_trained = bool(connection.lexicon.snapshot().weights) and reading.confidence >= LIKELY
-    return is_trained or any(reading.features.get(name, 0) > 0 for name in _LESSON_FEATURES)
+    if not ruled:
+        return False
+    is_trained = bool(connection.lexicon.snapshot().weights) and ruled[0].confidence >= LIKELY
+    return is_trained or any(ruled[0].features.get(name, 0) > 0 for name in _LESSON_FEATURES)
 
 
 def _reading_for(leader: Rival, rivals: Sequence[Rival]) -> Reading:
