@@ -10,7 +10,7 @@ from typing import Any
 from rdflib import URIRef
 
 from benchmarks.training.priors import PRIORS
-from kgqa import EndpointError, connect
+from kgqa import EndpointError, InputError, connect
 from kgqa.connection import Connection
 from kgqa.endpoint import time_limit
 from kgqa.evaluation.grading import normal
@@ -89,13 +89,13 @@ def _mark(connection: Connection, verified: Verified, item: dict[str, Any]) -> f
             return _f1(found, gold)
         if not found <= gold:
             return 0.5 * _f1(found, gold)  # It is wrong, and how wrong is not worth a request.
-    query = query_for(meaning, connection.profile)
     try:
+        query = query_for(meaning, connection.profile)
         with time_limit(_SECONDS_A_QUERY):
             if isinstance(query, Ask):
                 return float(gold == {str(connection.endpoint.ask(query)).lower()})
             table = connection.endpoint.select_all(query, max_rows=_MOST_ROWS)
-    except EndpointError:
+    except (EndpointError, InputError):
         return 0.0  # A reading that cannot be run is a wrong one.
     return _f1(_values(connection, [cell for row in table for cell in row if cell is not None], item), gold)
 

@@ -1,18 +1,19 @@
-"""Compare and order stored values, whatever datatype they were stored with."""
+"""Stored values as relations of a meaning, and a question's comparisons as tests of them."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import MAXYEAR, MINYEAR, date, timedelta
 from decimal import Decimal
 
-from rdflib import XSD, Literal
+from rdflib import Literal
 
 from kgqa.language import Quantity, convert, unit_named
 from kgqa.language.scales import Scale
 from kgqa.linking import PredicateInfo, ValueKind
 from kgqa.linking.kinds import DATATYPE_KINDS
-from kgqa.sparql import Expression, Slot, all_of, call
+from kgqa.logic import meaning as m
+from kgqa.logic.relations import Datatype, Hop, Relation
+from kgqa.logic.structure import datatype_of
 from kgqa.understanding import Comparison
 
 TEMPORAL = frozenset({ValueKind.DATE, ValueKind.YEAR})
@@ -21,36 +22,33 @@ ORDERED = TEMPORAL | {ValueKind.NUMBER}
 _DAYS_A_YEAR = 365.25
 _OLDEST = 1_000
 _UNITS_ONLY_AS_SUFFIX = frozenset({"in", "a", "s", "t", "h", "d", "second", "min"})
+_SIGNS: dict[str, m.Sign] = {sign: sign for sign in ("=", "!=", "<", "<=", ">", ">=")}
+# Years compare as text, as dates do, which needs no cast.
+_DATATYPES = {
+    ValueKind.RESOURCE: Datatype.THING,
+    ValueKind.NUMBER: Datatype.NUMBER,
+    ValueKind.DATE: Datatype.DATE,
+    ValueKind.YEAR: Datatype.DATE,
+}
 
 
-@dataclass(frozen=True)
-class Figure:
-    """An expression that orders things. Dates order as text, which works across all their datatypes."""
-
-    expression: Expression
-    is_date: bool = False
-    unit: str | None = None
-    guard: Expression | None = None
-
-    def rises_with(self, scale: Scale) -> bool:
-        return scale.later if self.is_date and scale.later is not None else scale.rising
+def relation_of(predicate: PredicateInfo) -> Relation:
+    """From a predicate's subjects to its objects. The profile knows how most of those are stored, not all."""
+    is_typed = predicate.datatype is not None and DATATYPE_KINDS.get(predicate.datatype) is predicate.kind
+    return Relation(
+        ((Hop(predicate.iri),),),
+        _DATATYPES.get(predicate.kind, Datatype.TEXT),
+        unit=_unit_of(predicate) if predicate.kind is ValueKind.NUMBER else None,
+        is_typed=is_typed,
+    )
 
 
-def figure_of(value: Slot, predicate: PredicateInfo | None, *, as_number: bool = False) -> Figure:
-    """The figure for a value of a predicate. Years are numbers only ``as_number``, for arithmetic."""
-    kind = predicate.kind if predicate else ValueKind.NUMBER
-    if kind not in ORDERED or (kind in TEMPORAL and not as_number):
-        return Figure(call("STR", value), is_date=kind in TEMPORAL)
-    unit = _unit_of(predicate) if predicate else None
-    if predicate and predicate.datatype and DATATYPE_KINDS.get(predicate.datatype) is ValueKind.NUMBER:
-        return Figure(value, unit=unit, guard=call("isNumeric", value))
-    return Figure(call(XSD.double, call("STR", value)), unit=unit)
+def rises_with(figure: m.Value, scale: Scale) -> bool:
+    return scale.later if _is_date(figure) and scale.later is not None else scale.rising
 
 
-def sign_of(comparison: Comparison, figure: Figure) -> str:
-    if comparison.sign != "than":
-        return comparison.sign
-    return ">" if figure.rises_with(comparison.scale) else "<"
+def sign_of(comparison: Comparison, figure: m.Value) -> m.Sign:
+    return _SIGNS.get(comparison.sign) or (">" if rises_with(figure, comparison.scale) else "<")
 
 
 def is_age(comparison: Comparison) -> bool:
@@ -59,41 +57,37 @@ def is_age(comparison: Comparison) -> bool:
     return "age" in comparison.scale.measures and isinstance(value, Decimal) and 0 <= value < _OLDEST
 
 
-def test(figure: Figure, comparison: Comparison) -> Expression:
+def test(figure: m.Value, comparison: Comparison) -> m.Truth:
     """The condition that a comparison with quantities puts on a figure."""
     sign, quantities = sign_of(comparison, figure), comparison.quantities
-    if figure.is_date and is_age(comparison):
+    if _is_date(figure) and is_age(comparison):
         born = date.today() - timedelta(days=round(float(str(quantities[0].value)) * _DAYS_A_YEAR))
-        return call("<=" if sign == "<" else ">", figure.expression, Literal(born.isoformat()))
-    if sign == "between":
-        return all_of([_bound(figure, ">=", quantities[0]), _bound(figure, "<=", quantities[-1])])
-    if figure.is_date and sign == "=":
-        return all_of([_bound(figure, ">=", quantities[0]), _bound(figure, "<=", quantities[0])])
-    return _bound(figure, sign, quantities[0])
+        return m.Comparison("<" if sign == "<" else ">=", figure, m.Period(born, born + timedelta(days=1)))
+    first, last = (_limit(figure, quantity) for quantity in (quantities[0], quantities[-1]))
+    if comparison.sign == "between":
+        return m.And((m.Comparison(">=", figure, first), m.Comparison("<=", figure, last)))
+    return m.Comparison(sign, figure, first)
 
 
-def _bound(figure: Figure, sign: str, quantity: Quantity) -> Expression:
-    if figure.is_date:
-        # "After 1990" begins where that year ends.
-        first, following = _period(quantity)
-        return call(
-            "<" if "<" in sign else ">=",
-            figure.expression,
-            Literal(first if sign in ("<", ">=") else following),
-        )
+def _is_date(figure: m.Value) -> bool:
+    return datatype_of(figure) is Datatype.DATE
+
+
+def _limit(figure: m.Value, quantity: Quantity) -> m.Value:
+    if _is_date(figure):
+        return _period(quantity)
     value = Decimal(quantity.value.year) if isinstance(quantity.value, date) else quantity.value
-    if quantity.unit and figure.unit:
-        value = convert(value, quantity.unit, figure.unit) or value
-    return call(sign, figure.expression, Literal(int(value) if value == int(value) else value))
+    if quantity.unit and isinstance(figure, m.Attribute) and figure.relation.unit:
+        value = convert(value, quantity.unit, figure.relation.unit) or value
+    return m.Constant(Literal(int(value) if value == int(value) else value))
 
 
-def _period(quantity: Quantity) -> tuple[str, str]:
-    """The start of a period and that of the next, short enough to compare with a bare year too."""
+def _period(quantity: Quantity) -> m.Period:
     if not isinstance(quantity.value, date):
-        return f"{int(quantity.value):04}", f"{int(quantity.value) + 1:04}"
-    until = quantity.until or min(quantity.value, date.max - timedelta(days=1)) + timedelta(days=1)
-    first, following = (day.isoformat().removesuffix("-01-01") for day in (quantity.value, until))
-    return first, following
+        year = min(max(int(quantity.value), MINYEAR), MAXYEAR - 1)
+        return m.Period(date(year, 1, 1), date(year + 1, 1, 1))
+    day = min(quantity.value, date.max - timedelta(days=1))
+    return m.Period(day, quantity.until or day + timedelta(days=1))
 
 
 def _unit_of(predicate: PredicateInfo) -> str | None:

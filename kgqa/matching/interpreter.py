@@ -6,7 +6,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from kgqa.compiler import compile_meaning
 from kgqa.connection import Connection
+from kgqa.errors import InputError
 from kgqa.language import Token, tokenize
 from kgqa.language.function_words import FUNCTION_WORDS
 from kgqa.matching.candidates import Candidate
@@ -14,7 +16,7 @@ from kgqa.matching.context import Context
 from kgqa.matching.lessons import lessons_of
 from kgqa.matching.merging import merge
 from kgqa.matching.partial import leaders
-from kgqa.matching.queries import query_for
+from kgqa.matching.queries import meaning_of
 from kgqa.matching.ranker import Ranker, default_ranker
 from kgqa.matching.reading import Interpretation, Reading
 from kgqa.matching.search import search
@@ -123,17 +125,23 @@ def rank(connection: Connection, verified: Sequence[Verified], ranker: Ranker) -
     for index in sorted(range(len(rows)), key=lambda index: -scores[index]):
         candidate = verified[index].candidate
         if answers[index] not in readings and len(readings) < _READINGS:
+            meaning = meaning_of(candidate.meaning, connection.profile)
+            try:
+                query = compile_meaning(meaning)
+            except InputError:  # Such as the sum of things that are no numbers.
+                continue
             readings[answers[index]] = Reading(
-                query_for(candidate.meaning, connection.profile),
+                query,
                 float(confidences[index]) * (_IF_CONDITION_SKIPPED if candidate.skips_a_condition else 1),
                 candidate.graph.method,
                 candidate.alignments,
                 candidate.unused,
                 score=float(scores[index]),
                 features=candidate.features,
+                meaning=meaning,
             )
-    best, *others = readings.values()
-    return [best, *sorted(others, key=lambda reading: -reading.confidence)]
+    ranked = list(readings.values())
+    return [*ranked[:1], *sorted(ranked[1:], key=lambda reading: -reading.confidence)]
 
 
 def _why_none(tokens: Sequence[Token], strategy: str) -> str:

@@ -8,6 +8,7 @@ from math import log
 
 from rdflib import BNode, Literal, Variable
 
+from kgqa.compiler.ordering import narrowed
 from kgqa.connection import Connection
 from kgqa.endpoint import EndpointTimeout, QueryRefused, remaining_time, time_limit
 from kgqa.endpoint.context import report_incomplete, report_refusal
@@ -15,7 +16,6 @@ from kgqa.errors import InputError
 from kgqa.language import is_plural
 from kgqa.linking import ValueKind, value_kind
 from kgqa.matching.candidates import Candidate
-from kgqa.matching.planning import narrowed
 from kgqa.matching.queries import sketch_for
 from kgqa.sparql import (
     Bind,
