@@ -9,10 +9,32 @@ from kgqa.language.words import parts_of_speech
 
 _PERSONAL = frozenset({"they", "them", "their", "he", "she", "him", "his", "her"})
 _DEMONSTRATIVE = frozenset({"those", "these"})
+_OPENERS = frozenset(
+    {"and", "but", "only", "just", "now", "also", "add", "sort", "group", "same", "no", "by", "per"}
+)
+_POINTING_BACK = frozenset({"those", "these", "instead", "ones"})
+_FEW_WORDS = 4
 _RELATIVE = frozenset({"who", "whose", "that", "which"})
 _NO_ANTECEDENTS = (
     FUNCTION_WORDS | LIGHT_WORDS | {"many", "much", "show", "give", "tell", "sort", "count", "now"}
 )
+
+
+def is_elliptical(tokens: Sequence[Token]) -> bool:
+    """Whether a turn reads as the continuation of another.
+
+    >>> from kgqa.language import tokenize
+    >>> [is_elliptical(tokenize(each)) for each in ("and what of the older ferries?", "Which ports are in Norway?")]
+    [True, False]
+    """
+    words = [token.folded for token in tokens if token.text[0].isalnum()]
+    is_brief = len(words) <= _FEW_WORDS
+    return (
+        is_brief
+        or words[0] in _OPENERS
+        or not _POINTING_BACK.isdisjoint(words)
+        or bool(dangling_pronoun(tokens))
+    )
 
 
 def dangling_pronoun(tokens: Sequence[Token]) -> Token | None:

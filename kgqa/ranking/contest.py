@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from kgqa.connection import Connection
 from kgqa.language import tokenize
-from kgqa.language.anaphora import dangling_pronoun
+from kgqa.language.anaphora import dangling_pronoun, is_elliptical
 from kgqa.matching import Reading
 from kgqa.matching.lessons import lessons_of
 from kgqa.parsing.parser import Parsed, parse
+from kgqa.parsing.question import Likeness
 from kgqa.ranking.rivals import Rival, learned_rivals, tried
 
 _LEARNED_TRIED, _OTHERS_TRIED, _IN_REACH = 5, 3, 0.08
@@ -52,11 +53,17 @@ def parse_turn(connection: Connection, question: str, before: Sequence[str] = ()
 
 
 def _stands_alone(alone: Parsed, following: Parsed) -> bool:
+    """It does unless its wording is incomplete, or reading it as a follow-up draws on the earlier words."""
+    tokens = alone.question.tokens
     if not following.proposals:
-        return not following.absences
-    if not alone.proposals or dangling_pronoun(alone.question.tokens):
-        return False
-    return alone.proposals[0].grounding.meaning == following.proposals[0].grounding.meaning
+        return not (following.absences and is_elliptical(tokens))
+    own = alone.proposals[0].grounding if alone.proposals else None
+    joint, question = following.proposals[0].grounding, following.question
+    if own and own.meaning == joint.meaning:
+        return not dangling_pronoun(tokens)
+    said_at = (question.likeness(item) for item in joint.used if not own or item not in own.used)
+    borrows_item = any(Likeness.WHOLE in at.values() and max(at) < question.history for at in said_at)
+    return not (borrows_item or any(at < question.history for at in joint.quoted) or is_elliptical(tokens))
 
 
 def _parse(connection: Connection, question: str, before: Sequence[str]) -> Parsed:

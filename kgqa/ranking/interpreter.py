@@ -37,28 +37,39 @@ def interpret(
     """``before`` are the questions that it may follow. ``taught`` readings compete by their ``score``."""
     if strategy not in ("auto", "learned"):
         return matching.interpret(connection, question, strategy=strategy, extra=taught)
-    # A wide graph's view is sampled anew for each question, which costs far more than the rules do.
-    is_for_rules = strategy == "auto" and connection.schema.is_wide
-    parsed = None if is_for_rules and not before else parse_turn(connection, question, before)
-    follows = tuple(before) if parsed and parsed.question.history else ()
-    by_rules = (
-        Interpretation(question)
-        if follows or strategy == "learned"
-        else matching.interpret(connection, question)
-    )
-    ruled, reason = by_rules.readings, unreadable(tokenize(question), is_first=not before)
-    if parsed is None or (not follows and (is_for_rules or _rests_on_lessons(connection, ruled))):
-        readings = tuple(merge(connection.endpoint, ruled, taught))
-        return Interpretation(question, readings, reason or by_rules.reason, is_declined=bool(reason))
+    parsed = parse_turn(connection, question, before) if before else None
+    if parsed and parsed.question.history:
+        found = replace(_by_contest(connection, question, parsed), follows=tuple(before))
+    elif strategy == "learned":
+        found = _by_contest(connection, question, parsed)
+    else:
+        found = matching.interpret(connection, question)
+        # A wide graph's view is sampled anew for each question, which costs far more than the rules do.
+        if connection.schema.is_wide or _rests_on_lessons(connection, found.readings):
+            found = replace(found, readings=tuple(merge(connection.endpoint, found.readings, taught)))
+        else:
+            found = _by_contest(connection, question, parsed, found.readings, taught)
+    reason = unreadable(tokenize(question), is_first=not before)
+    return replace(found, reason=reason, is_declined=True) if reason else found
+
+
+def _by_contest(
+    connection: Connection,
+    question: str,
+    parsed: Parsed | None,
+    ruled: Sequence[Reading] = (),
+    taught: Sequence[Reading] = (),
+) -> Interpretation:
+    parsed = parsed or parse_turn(connection, question)
     rivals, outsiders = hold_contest(connection, parsed, ruled)
     ranked, answerable = default_judge().rank(parsed, rivals)
     own = [_reading_for(each, rivals) for each in ranked]
     if own and own[0].method == LEARNED and ranked[0].proposal:
         own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
     own += [replace(each.reading, confidence=0.0) for each in outsiders[: max(0, _READINGS - len(own))]]
-    readings = tuple(merge(connection.endpoint, own, () if follows else taught))
-    reason = reason or _why_not(connection, parsed, readings, answerable)
-    return Interpretation(question, readings, reason, is_declined=bool(reason), follows=follows)
+    readings = tuple(merge(connection.endpoint, own, taught))
+    reason = _why_not(connection, parsed, readings, answerable)
+    return Interpretation(question, readings, reason, is_declined=bool(reason))
 
 
 def declined_below(interpretation: Interpretation, least: float) -> Interpretation:

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from rdflib import URIRef, Variable
 
 from kgqa import KgqaError
-from kgqa.matching.partial import leaders
 from kgqa.compiler.ordering import narrowed
+from kgqa.matching.partial import leaders
 from kgqa.matching.ranker import LARGE_SCHEMA, Ranker, default_ranker
 from kgqa.sparql import Exists, Filter, Select, Triple, render
 
