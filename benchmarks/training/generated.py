@@ -14,6 +14,11 @@ from kgqa.logic.relations import Datatype
 
 _EACH = 70  # questions for each pattern
 _TRIES = 12
+_DATATYPES_OF_SLOTS = {
+    ("a", "b"): (Datatype.NUMBER,),
+    ("group",): (Datatype.THING, Datatype.TEXT),
+    ("day",): (Datatype.DATE, Datatype.YEAR),
+}
 _CHOICE = re.compile(r"\(([^()]*)\)")
 _SYLLABLES = (
     "al",
@@ -57,12 +62,9 @@ def _slots(table: Table, rng: random.Random) -> tuple[dict[str, str], dict[str, 
         for each in columns
         if each.is_single and not each.is_unique and "id" not in each.names[0].split()
     ]
-    named = {
-        "thing": table,
-        **dict(zip("ab", (each for each in plain if each.datatype is Datatype.NUMBER), strict=False)),
-        **{"group": each for each in plain if each.datatype in (Datatype.THING, Datatype.TEXT)},
-        **{"day": each for each in plain if each.datatype in (Datatype.DATE, Datatype.YEAR)},
-    }
+    named = {"thing": table}
+    for slots, datatypes in _DATATYPES_OF_SLOTS.items():
+        named.update(zip(slots, (each for each in plain if each.datatype in datatypes), strict=False))
     values = {name: "".join(rng.sample(_SYLLABLES, 2)).title() for name in "XY"}
     values |= {
         "N": rng.choice(["2", "3", "5", "10", "two", "three"]),

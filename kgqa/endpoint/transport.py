@@ -89,7 +89,8 @@ class HttpTransport:
                     if len(copies) == 1 or finished.exception() is None:
                         if finished is not next(iter(copies)):  # A copy has overtaken the first.
                             self.note_fault()
-                        return finished.result()
+                        reply: Reply = finished.result()
+                        return reply
                     del copies[finished]
                 if patience < left and len(copies) < _MAX_COPIES and limits.acquire(0):
                     copies.update([self._start(form, deadline, limits)])

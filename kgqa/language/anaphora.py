@@ -24,8 +24,8 @@ def is_elliptical(tokens: Sequence[Token]) -> bool:
     """Whether a turn reads as the continuation of another.
 
     >>> from kgqa.language import tokenize
-    >>> [is_elliptical(tokenize(each)) for each in ("and what of the older ferries?", "Which ports are in Norway?")]
-    [True, False]
+    >>> is_elliptical(tokenize("and the older ferries too?")), is_elliptical(tokenize("Who is in the crew?"))
+    (True, False)
     """
     words = [token.folded for token in tokens if token.text[0].isalnum()]
     is_brief = len(words) <= _FEW_WORDS

@@ -20,7 +20,7 @@ _MOST_TURNS = 5
 
 
 class Contest(NamedTuple):
-    """The ``rivals`` were tried at the endpoint. The ``outsiders`` were too unlikely to be worth a request."""
+    """The ``rivals`` were tried at the endpoint. The ``outsiders`` were not worth a request."""
 
     rivals: list[Rival]
     outsiders: list[Rival]
