@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 from kgqa.connection import Connection
@@ -13,7 +13,9 @@ from kgqa.matching import Reading
 from kgqa.matching.lessons import lessons_of
 from kgqa.parsing.parser import Parsed, parse
 from kgqa.parsing.question import Likeness
+from kgqa.parsing.sketch import Quote
 from kgqa.ranking.rivals import Rival, learned_rivals, tried
+from kgqa.sparql import Term
 
 _LEARNED_TRIED, _OTHERS_TRIED, _IN_REACH = 5, 3, 0.08
 _MOST_TURNS = 5
@@ -29,11 +31,38 @@ class Contest(NamedTuple):
 def hold_contest(connection: Connection, parsed: Parsed, ruled: Sequence[Reading]) -> Contest:
     """``ruled`` are the readings of gAnswer's frameworks, best first."""
     learned = list(learned_rivals(parsed))
-    by_rules = [Rival(each, rank=rank) for rank, each in enumerate(ruled)]
+    by_rules = [
+        Rival(each, rank=rank) for rank, each in enumerate(_without_swapped_names(connection, parsed, ruled))
+    ]
     rivals = tried(connection, [*_take_best(learned, _LEARNED_TRIED), *_take_best(by_rules, _OTHERS_TRIED)])
     if learned and all(rival.rows == [] for rival in rivals if rival.proposal):
         rivals += tried(connection, _take_best(learned, _OTHERS_TRIED))
     return Contest(rivals, sorted([*learned, *by_rules], key=lambda each: -each.claim))
+
+
+def _without_swapped_names(connection: Connection, parsed: Parsed, ruled: Sequence[Reading]) -> list[Reading]:
+    """A name that is given in full never stands for a thing with a similar one that happens to have the fact."""
+    named = parsed.proposals[0].grounding.named if parsed.proposals else {}
+    tokens = parsed.question.tokens
+    names = [each for reading in ruled for each in reading.alignments if each.role == "name"]
+    labels = connection.linker.labels(chain(*named.values(), *(each.terms for each in names)))
+
+    def spells(quote: Quote, terms: Sequence[Term]) -> bool:
+        words = [token.folded for token in tokens[quote.start : quote.end]]
+        return any([token.folded for token in tokenize(labels[term])] == words for term in terms)
+
+    in_full = [
+        quote for quote, terms in named.items() if quote.end - quote.start > 1 and spells(quote, terms)
+    ]
+    swaps = [
+        each
+        for each in names
+        for quote in in_full
+        if each.positions
+        and set(each.positions) <= set(range(quote.start, quote.end))
+        and not spells(quote, each.terms)
+    ]
+    return [reading for reading in ruled if not any(each in swaps for each in reading.alignments)]
 
 
 def _take_best(waiting: list[Rival], most: int) -> list[Rival]:

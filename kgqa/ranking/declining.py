@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from kgqa.language import PhraseSimilarity, Token, plural
+from kgqa.language import PhraseSimilarity, Token, fold, plural
 from kgqa.language.anaphora import dangling_pronoun
 from kgqa.language.languages import is_foreign
 from kgqa.parsing.choices import Absent
 from kgqa.parsing.parser import Parsed
+from kgqa.ranking.evidence import unexplained
+from kgqa.ranking.rivals import Rival
 from kgqa.schema.view import Category, Property
 
 _OFFERED = 6
+_FAIRLY_SURE = 0.65
 
 
 def unreadable(tokens: Sequence[Token], *, is_first: bool) -> str:
@@ -21,6 +24,21 @@ def unreadable(tokens: Sequence[Token], *, is_first: bool) -> str:
     if is_first and (pronoun := dangling_pronoun(tokens)):
         return f'"{pronoun.text}" points back to something, and no earlier question came with this one.'
     return ""
+
+
+def passes_over_an_absence(parsed: Parsed, best: Rival) -> bool:
+    """Whether the parser is fairly sure that the graph lacks some words, and a reading answers without them."""
+    absent = likeliest_absence(parsed)
+    if not absent or not best.rows:
+        return False
+    if sum(chance for other, chance in parsed.absences if other.words == absent.words) < _FAIRLY_SURE:
+        return False
+    if absent.is_name and best.reading.confidence < _FAIRLY_SURE:
+        return True
+    left = unexplained(parsed.question, best.proposal).values() if best.proposal else best.reading.unused
+    return not {word for phrase in left for word in fold(phrase).split()}.isdisjoint(
+        fold(absent.words).split()
+    )
 
 
 def likeliest_absence(parsed: Parsed) -> Absent | None:

@@ -12,11 +12,12 @@ from kgqa.matching import Interpretation, Reading
 from kgqa.matching.merging import merge
 from kgqa.parsing.parser import Parsed
 from kgqa.ranking.contest import hold_contest, parse_turn
-from kgqa.ranking.declining import lacking, unreadable
-from kgqa.ranking.ranker import default_judge
+from kgqa.ranking.declining import lacking, passes_over_an_absence, unreadable
+from kgqa.ranking.ranker import Ranking, default_judge
 from kgqa.ranking.rivals import LEARNED, Rival
 from kgqa.ranking.unmatched import unmatched_phrases
 from kgqa.sparql import Select
+from kgqa.understanding import NODE_FIRST, RELATION_FIRST
 
 #: Below this an answer is a guess.
 LIKELY = 0.5
@@ -24,7 +25,7 @@ LIKELY = 0.5
 _READINGS = 10
 _LESSON_FEATURES = ("link:taught", "class:taught")
 # A question is declined when the graph probably has no answer and the best reading is improbable too.
-_LEAST_ANSWERABLE, _IMPROBABLE = 0.5, 0.25
+_LEAST_ANSWERABLE, _IMPROBABLE = 0.5, 0.4
 
 
 def interpret(
@@ -62,13 +63,14 @@ def _by_contest(
 ) -> Interpretation:
     parsed = parsed or parse_turn(connection, question)
     rivals, outsiders = hold_contest(connection, parsed, ruled)
-    ranked, answerable = default_judge().rank(parsed, rivals)
+    ranking = default_judge().rank(parsed, rivals)
+    ranked = ranking.rivals
     own = [_reading_for(each, rivals) for each in ranked]
     if own and own[0].method == LEARNED and ranked[0].proposal:
         own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
     own += [replace(each.reading, confidence=0.0) for each in outsiders[: max(0, _READINGS - len(own))]]
     readings = tuple(merge(connection.endpoint, own, taught))
-    reason = _why_not(connection, parsed, readings, answerable)
+    reason = _why_not(connection, parsed, readings, ranking)
     return Interpretation(question, readings, reason, is_declined=bool(reason))
 
 
@@ -98,10 +100,14 @@ def _reading_for(leader: Rival, rivals: Sequence[Rival]) -> Reading:
     return leader.reading
 
 
-def _why_not(connection: Connection, parsed: Parsed, readings: Sequence[Reading], answerable: float) -> str:
-    if readings and (answerable >= _LEAST_ANSWERABLE or readings[0].confidence >= _IMPROBABLE):
-        return ""
-    unmatched = (
-        readings[0].unused if readings else list(dict.fromkeys(parsed.question.content_words.values()))
-    )
-    return lacking(parsed, unmatched, connection.similarity)
+def _why_not(connection: Connection, parsed: Parsed, readings: Sequence[Reading], ranking: Ranking) -> str:
+    if not readings:
+        return lacking(
+            parsed, list(dict.fromkeys(parsed.question.content_words.values())), connection.similarity
+        )
+    best = readings[0]
+    is_hopeless = ranking.answerable < _LEAST_ANSWERABLE and best.confidence < _IMPROBABLE
+    is_ranked = bool(ranking.rivals) and best.method in (LEARNED, NODE_FIRST, RELATION_FIRST)
+    if is_hopeless or (is_ranked and passes_over_an_absence(parsed, ranking.rivals[0])):
+        return lacking(parsed, best.unused, connection.similarity)
+    return ""
