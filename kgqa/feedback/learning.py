@@ -16,6 +16,7 @@ from kgqa.feedback.refining import Refined
 from kgqa.feedback.slots import filled, generalise, slotted, stored_query, structure
 from kgqa.lexicon import Amendment, Condition, Entry
 from kgqa.matching import Reading, interpret
+from kgqa.ranking.rivals import LEARNED
 from kgqa.sparql import Query, descendants
 
 _MOST_TRIALS = 4
@@ -47,6 +48,8 @@ def learn(connection: Connection, answer: Answer, user: str | None) -> list[Amen
     else:
         mistaken = answer.picked_over or reading
         origin = "picked another reading" if answer.picked_over else "confirmed"
+    if mistaken and mistaken.method == LEARNED:  # Phrases are lessons for the rules, so their mistake counts.
+        mistaken = next(iter(interpret(connection, answer.question).readings), None)
     clues = Clues(connection, answer.question)
     phrases: list[Entry] = []
     if trust == 1:

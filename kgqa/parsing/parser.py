@@ -76,7 +76,7 @@ def parse(
     """The first ``history`` tokens are those of earlier turns."""
     view = connection.schema.view(tokens, mentions)
     question = Question(tokens, findings_in(view, mentions), history)
-    if not view.categories or not 0 < len(tokens) <= MOST_TOKENS:
+    if not view.categories or not question.content_words or len(tokens) > MOST_TOKENS:
         return Parsed(question, view)
     model, paths = default_model(), Paths(view.properties)
     encoding = Encoding(

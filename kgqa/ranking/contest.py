@@ -41,7 +41,7 @@ def hold_contest(connection: Connection, parsed: Parsed, ruled: Sequence[Reading
 
 
 def _without_swapped_names(connection: Connection, parsed: Parsed, ruled: Sequence[Reading]) -> list[Reading]:
-    """A name that is given in full never stands for a thing with a similar one that happens to have the fact."""
+    """A name that is given in full never stands for a similar one that happens to have the fact."""
     named = parsed.proposals[0].grounding.named if parsed.proposals else {}
     tokens = parsed.question.tokens
     names = [each for reading in ruled for each in reading.alignments if each.role == "name"]

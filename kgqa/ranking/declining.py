@@ -27,7 +27,7 @@ def unreadable(tokens: Sequence[Token], *, is_first: bool) -> str:
 
 
 def passes_over_an_absence(parsed: Parsed, best: Rival) -> bool:
-    """Whether the parser is fairly sure that the graph lacks some words, and a reading answers without them."""
+    """Whether the parser is fairly sure that the graph lacks some words, which a reading ignores."""
     absent = likeliest_absence(parsed)
     if not absent or not best.rows:
         return False

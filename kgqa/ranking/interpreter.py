@@ -8,6 +8,7 @@ from dataclasses import replace
 from kgqa import matching
 from kgqa.connection import Connection
 from kgqa.language import tokenize
+from kgqa.linking.schema import extracted_among
 from kgqa.matching import Interpretation, Reading
 from kgqa.matching.merging import merge
 from kgqa.parsing.parser import Parsed
@@ -45,8 +46,7 @@ def interpret(
         found = _by_contest(connection, question, parsed)
     else:
         found = matching.interpret(connection, question)
-        # A wide graph's view is sampled anew for each question, which costs far more than the rules do.
-        if connection.schema.is_wide or _rests_on_lessons(connection, found.readings):
+        if _is_for_rules(connection) or _rests_on_lessons(connection, found.readings):
             found = replace(found, readings=tuple(merge(connection.endpoint, found.readings, taught)))
         else:
             found = _by_contest(connection, question, parsed, found.readings, taught)
@@ -67,7 +67,8 @@ def _by_contest(
     ranked = ranking.rivals
     own = [_reading_for(each, rivals) for each in ranked]
     if own and own[0].method == LEARNED and ranked[0].proposal:
-        own[0] = replace(own[0], unused=unmatched_phrases(parsed, ranked[0].proposal))
+        unused = unmatched_phrases(parsed, ranked[0].proposal, is_guess=own[0].confidence < LIKELY)
+        own[0] = replace(own[0], unused=unused)
     own += [replace(each.reading, confidence=0.0) for each in outsiders[: max(0, _READINGS - len(own))]]
     readings = tuple(merge(connection.endpoint, own, taught))
     reason = _why_not(connection, parsed, readings, ranking)
@@ -78,6 +79,11 @@ def declined_below(interpretation: Interpretation, least: float) -> Interpretati
     confidence = interpretation.readings[0].confidence
     reason = f"The best reading has a confidence of {confidence:.2f}, and at least {least:g} was asked for."
     return replace(interpretation, reason=reason, is_declined=True)
+
+
+def _is_for_rules(connection: Connection) -> bool:
+    """A wide graph's view costs too much for each question, and no view shows facts that come from text."""
+    return connection.schema.is_wide or bool(extracted_among(connection.profile.predicates))
 
 
 def _rests_on_lessons(connection: Connection, ruled: Sequence[Reading]) -> bool:

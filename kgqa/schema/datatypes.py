@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from rdflib import XSD, Literal, URIRef
 
-from kgqa.language import is_plural, unit_named
+from kgqa.language import dimension, is_plural, unit_named
 from kgqa.linking.iris import local_name, term_name
 from kgqa.linking.kinds import CODE_WORDS, DATATYPE_KINDS, Objects, ValueKind
 from kgqa.logic.relations import Datatype
@@ -69,7 +69,7 @@ def unit_in_name(name: str) -> str | None:
             continue
         # A "birth year" is no duration, and a lone letter may be anything.
         is_doubtful = (unit in _TIME_UNITS and not is_plural(text)) or len(text) == 1
-        if before == "in" or not is_doubtful:
+        if before == "in" or before in dimension(unit) or not is_doubtful:
             return unit
     return None
 

@@ -23,10 +23,6 @@ def rows_after(kg, *turns):
         (["Which films did Ridley Scott direct?", "and Luc Besson?"], "Which films did Luc Besson direct?"),
         (["Which films did Ridley Scott direct?", "how many?"], "How many films did Ridley Scott direct?"),
         (
-            ["Which films star Tom Hardy?", "who directed them?"],
-            "Who directed the films that star Tom Hardy?",
-        ),
-        (
             ["List the films", "only those released after 2000", "how many is that?"],
             "How many films were released after 2000?",
         ),
@@ -34,6 +30,11 @@ def rows_after(kg, *turns):
 )
 def test_a_follow_up_gives_the_rows_of_the_whole_question(kg, turns, whole):
     assert rows_after(kg, *turns) == rows_after(kg, whole) != []
+
+
+def test_a_follow_up_asks_about_the_rows(kg):
+    directors = {row[-1] for row in rows_after(kg, "Which films star Tom Hardy?", "who directed them?")}
+    assert directors == {"Alejandro González Iñárritu", "Christopher Nolan"}
 
 
 def test_a_question_that_stands_alone_is_read_alone(kg):
