@@ -23,6 +23,7 @@ from kgqa.sparql import Query, Select, Step, parse
 _NEW_THRESHOLD = 2.4
 _MOVED_THRESHOLD = 0.5
 _PER_NUDGE = 0.3
+_MOST_UNSEEN = 50
 _MOST_READINGS = 5
 
 
@@ -48,6 +49,11 @@ def refine(
         Step(predicate, False) in first_steps for predicate in connection.profile.label_predicates
     )
     feedback = read_feedback(connection, before.values, (right, wrong, missing), are_labels=are_labels)
+    if interpretation.is_declined and not (feedback.wrong or frame.is_computed):
+        # Nobody saw the guess's rows, so those that the feedback leaves out were not accepted.
+        marked = {key for mark in feedback.positives for key in mark.keys}
+        unwanted = [value for value in before.values if key_of(value) not in marked][:_MOST_UNSEEN]
+        feedback = read_feedback(connection, before.values, (right, unwanted, missing), are_labels=are_labels)
     original = interpretation
     if isinstance(current, Refined):
         original = current.original

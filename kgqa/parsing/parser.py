@@ -74,7 +74,7 @@ def parse(
     connection: Connection, tokens: Sequence[Token], mentions: Sequence[Mention], history: int = 0
 ) -> Parsed:
     """The first ``history`` tokens are those of earlier turns."""
-    view = connection.schema.view(tokens, mentions)
+    view = _in_one_order(connection.schema.view(tokens, mentions))
     question = Question(tokens, findings_in(view, mentions), history)
     if not view.categories or not question.content_words or len(tokens) > MOST_TOKENS:
         return Parsed(question, view)
@@ -108,6 +108,13 @@ def parse(
             found[grounding.meaning] = known._replace(probability=known.probability + share)
     parsed.proposals.extend(sorted(found.values(), key=lambda each: -each.probability)[:_MOST_MEANINGS])
     return parsed
+
+
+def _in_one_order(view: View) -> View:
+    """The network is not blind to order, and stores list the same graph in different ones."""
+    categories = sorted(view.categories, key=lambda each: (-each.count, each.names, str(each.iri)))
+    properties = sorted(view.properties, key=lambda each: (each.names, repr(each.path[0].routes)))
+    return replace(view, categories=tuple(categories), properties=tuple(properties))
 
 
 def _with_fitting_root(sketch: Sketch, question: Question, view: View) -> Sketch:

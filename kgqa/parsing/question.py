@@ -38,6 +38,9 @@ class Finding(NamedTuple):
     is_exact: bool
     placement: Placement
 
+    def surrounds(self, other: Finding) -> bool:
+        return self.start <= other.start and other.end <= self.end and self[:2] != other[:2]
+
 
 @dataclass(frozen=True, eq=False)
 class Question:
@@ -80,7 +83,7 @@ class Question:
 
 
 def findings_in(view: View, mentions: Iterable[Mention]) -> list[Finding]:
-    """Where the mentions' best candidates are, but for words that are only part of a longer name."""
+    """Where the mentions' best candidates are, but for parts of names and texts that merely quote one."""
     found = dict.fromkeys(
         Finding(mention.start, mention.end, each.match not in (Match.PARTIAL, Match.FUZZY), placement)
         for mention in mentions
@@ -88,18 +91,14 @@ def findings_in(view: View, mentions: Iterable[Mention]) -> list[Finding]:
         if each.score >= mention.candidates[0].score - _WIDEST_GAP
         and (placement := view.placements.get(each.term, Placement())) != Placement()
     )
-    things = {range(each.start, each.end) for each in found if each.is_exact and each.placement.kinds}
+    names = [each for each in found if each.is_exact and each.placement.kinds]
 
-    def is_fragment(finding: Finding) -> bool:
-        is_within = (
-            name.start <= finding.start
-            and finding.end <= name.stop
-            and len(name) > finding.end - finding.start
-            for name in things
-        )
-        return bool(finding.placement.kinds) and any(is_within)
+    def is_overshadowed(finding: Finding) -> bool:
+        if finding.placement.kinds:
+            return any(name.surrounds(finding) for name in names)
+        return not finding.is_exact and any(map(finding.surrounds, names))
 
-    return [each for each in found if not is_fragment(each)]
+    return [each for each in found if not is_overshadowed(each)]
 
 
 @lru_cache(maxsize=20_000)

@@ -109,6 +109,8 @@ class Quotes:
         """That the value at a place is what a quote names."""
         options = [*self._linked(place, quote), *self._unlinked(place, quote)]
         if not options:
+            if any(each[:3] == (quote.start, quote.end, True) for each in self._fields.question.findings):
+                raise Ungroundable  # The graph has the name, though not in this place.
             raise Absent(self.text(quote), is_name=True, kinds=place.kinds)
         if any(not option.doubts for _, option in options):
             options = [each for each in options if _LAST_RESORTS.isdisjoint(each[1].doubts)]
