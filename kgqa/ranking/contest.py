@@ -90,9 +90,13 @@ def _stands_alone(alone: Parsed, following: Parsed) -> bool:
     joint, question = following.proposals[0].grounding, following.question
     if own and own.meaning == joint.meaning:
         return not dangling_pronoun(tokens)
+    if is_elliptical(tokens):
+        return False
+    if own and own.named and all(at < question.history for at in joint.quoted):
+        return True  # As a follow-up it would lose its own names.
     said_at = (question.likeness(item) for item in joint.used if not own or item not in own.used)
     borrows_item = any(Likeness.WHOLE in at.values() and max(at) < question.history for at in said_at)
-    return not (borrows_item or any(at < question.history for at in joint.quoted) or is_elliptical(tokens))
+    return not (borrows_item or any(at < question.history for at in joint.quoted))
 
 
 def _parse(connection: Connection, question: str, before: Sequence[str]) -> Parsed:
