@@ -46,7 +46,11 @@ def interpret(
         found = _by_contest(connection, question, parsed)
     else:
         found = matching.interpret(connection, question)
-        if _is_for_rules(connection) or _rests_on_lessons(connection, found.readings):
+        if (
+            _is_for_rules(connection)
+            or _rests_on_lessons(connection, found.readings)
+            or _rests_on_name_parts(found.readings)
+        ):
             found = replace(found, readings=tuple(merge(connection.endpoint, found.readings, taught)))
         else:
             found = _by_contest(connection, question, parsed, found.readings, taught)
@@ -92,6 +96,11 @@ def _rests_on_lessons(connection: Connection, ruled: Sequence[Reading]) -> bool:
         return False
     is_trained = bool(connection.lexicon.snapshot().weights) and ruled[0].confidence >= LIKELY
     return is_trained or any(ruled[0].features.get(name, 0) > 0 for name in _LESSON_FEATURES)
+
+
+def _rests_on_name_parts(ruled: Sequence[Reading]) -> bool:
+    """Only the rules can read "the falcons" as all things that have that word in their names."""
+    return bool(ruled) and ruled[0].confidence >= LIKELY and "part:count" in ruled[0].features
 
 
 def _reading_for(leader: Rival, rivals: Sequence[Rival]) -> Reading:
